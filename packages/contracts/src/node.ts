@@ -1,0 +1,2 @@
+export * from "./grant-signing";
+export * from "./service-config";

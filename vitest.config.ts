@@ -1,0 +1,10 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["{apps,packages}/*/src/**/*.test.ts", "scripts/**/*.test.ts"],
+    // Limits only end a test that hangs; none of them measures speed.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
