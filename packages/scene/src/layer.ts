@@ -1,0 +1,107 @@
+import { affineTransform, IDENTITY } from "@lamella/geometry";
+import { z } from "zod";
+
+export const vec3Schema = z.tuple([z.number(), z.number(), z.number()]).readonly();
+const fraction = z.number().min(0).max(1);
+
+export const VOXEL_TYPES = [
+  "uint8",
+  "uint16",
+  "uint32",
+  "uint64",
+  "int8",
+  "int16",
+  "int32",
+  "int64",
+  "float32",
+  "float64",
+] as const;
+export type VoxelType = (typeof VOXEL_TYPES)[number];
+
+const sourceSchema = z
+  .object({
+    /** Says where the voxels are. Only the viewer's bucket loader reads it. */
+    url: z.string(),
+    dtype: z.enum(VOXEL_TYPES),
+    /** The one channel that is shown, or all three of an 8-bit colour image. */
+    channel: z.union([z.int().nonnegative(), z.literal("rgb")]),
+    boundingBox: z.object({ topLeft: vec3Schema, size: vec3Schema }).readonly(),
+    /** Finest first. */
+    mags: z.array(vec3Schema).min(1).readonly(),
+  })
+  .readonly();
+
+function isInvertible(matrix: readonly number[]): boolean {
+  try {
+    affineTransform(matrix);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const transformStepSchema = z.discriminatedUnion("type", [
+  z.object({
+    type: z.literal("affine"),
+    matrix: z.array(z.number()).length(IDENTITY.length).refine(isInvertible, "The matrix has no inverse").readonly(),
+  }),
+]);
+
+const shaderSchema = z.discriminatedUnion("type", [
+  z.object({
+    type: z.literal("intensity"),
+    /** Red, green and blue of the brightest value, each from 0 to 1. */
+    color: z.tuple([fraction, fraction, fraction]).readonly(),
+    /** The brightness, from 0 to 1, is raised to this power. */
+    gamma: z.number().positive(),
+    inverted: z.boolean(),
+  }),
+  /** One colour per id; 0 is clear. */
+  z.object({ type: z.literal("segments") }),
+]);
+
+/** How a layer looks: the part of it that each user sets for themselves. */
+export const layerDisplaySchema = z.object({
+  visible: z.boolean(),
+  opacity: fraction,
+  /** Whether the layer adds its light to those below, or covers them. */
+  blend: z.enum(["add", "cover"]),
+  /** The values that an intensity shader shows darkest and brightest. */
+  range: z
+    .tuple([z.number(), z.number()])
+    .refine(([low, high]) => low < high, "The range must start below its end")
+    .readonly(),
+  shader: shaderSchema,
+});
+
+export const layerSchema = layerDisplaySchema.extend({
+  name: z.string().min(1),
+  source: sourceSchema,
+  /** From the layer's voxels to the world, applied first to last. */
+  transform: z.array(transformStepSchema).readonly(),
+});
+
+export type LayerSource = z.infer<typeof sourceSchema>;
+export type LayerShader = z.infer<typeof shaderSchema>;
+export type LayerDisplay = Readonly<z.infer<typeof layerDisplaySchema>>;
+export type SceneLayer = Readonly<z.infer<typeof layerSchema>>;
+
+/** All that an integer type can hold; 0 to 1 for floats. */
+export function rangeOfType(dtype: VoxelType): readonly [number, number] {
+  if (dtype.startsWith("float")) return [0, 1];
+  const values = 2 ** Number(dtype.replace(/\D/g, ""));
+  return dtype.startsWith("u") ? [0, values - 1] : [-values / 2, values / 2 - 1];
+}
+
+/** An untransformed layer that looks as it would in WEBKNOSSOS before anyone has set anything. */
+export function createLayer(name: string, category: "color" | "segmentation", source: LayerSource): SceneLayer {
+  const shared = { name, source, transform: [], visible: true, range: rangeOfType(source.dtype) };
+  return category === "segmentation"
+    ? { ...shared, opacity: 0.2, blend: "cover", shader: { type: "segments" } }
+    : {
+        ...shared,
+        opacity: 1,
+        blend: "add",
+        shader: { type: "intensity", color: [1, 1, 1], gamma: 1, inverted: false },
+      };
+}
