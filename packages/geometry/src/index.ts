@@ -4,3 +4,4 @@ export * from "./mag";
 export * from "./spaces";
 export * from "./units";
 export * from "./vector";
+export * from "./voxels";

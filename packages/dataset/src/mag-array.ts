@@ -1,0 +1,194 @@
+import {
+  arrayFormat,
+  type Block,
+  type ByteStore,
+  type ChunkedArray,
+  FormatError,
+  type Index,
+  type LayerProperties,
+  type MagProperties,
+  type Region,
+  readBlock,
+  resolveStore,
+  writeRegion,
+} from "@lamella/formats/node";
+import {
+  type Box,
+  boxEnd,
+  boxInMag,
+  type Dtype,
+  type Mag,
+  magName,
+  multiply,
+  perAxis,
+  type Vec3,
+  type Voxels,
+} from "@lamella/geometry";
+import { boxOf } from "./properties-file";
+
+/** A position on each additional axis, such as `{ t: 3 }`. An axis left out is taken at its start. */
+export type AxisPositions = Readonly<Record<string, number>>;
+
+export interface MagLayout {
+  readonly chunkShape: Vec3;
+  /** The voxels that one file holds. */
+  readonly shardShape: Vec3;
+  readonly compress: boolean;
+}
+
+interface VoxelType {
+  readonly dtype: Dtype;
+  readonly channels: number;
+}
+
+const SPATIAL_AXES = ["x", "y", "z"] as const;
+const DEFAULT_AXIS_ORDER: Readonly<Record<string, number>> = { c: 0, x: 1, y: 2, z: 3 };
+
+/** The far corner of `box`, which is in voxels of mag 1, rounded up to whole shards of a mag. */
+const extentFor = (box: Box, mag: Mag, shardShape: Vec3): Vec3 =>
+  multiply(boxEnd(boxInMag(box, multiply(mag, shardShape))), shardShape);
+
+/** Maps a mag's channels and x, y, z onto the dimensions of its N-dimensional array, which it opens on first use. */
+export class MagArray {
+  private opening?: Promise<ChunkedArray>;
+  private readonly axisOrder: Readonly<Record<string, number | undefined>>;
+
+  constructor(
+    private readonly dataset: ByteStore,
+    private readonly layer: LayerProperties,
+    private readonly type: VoxelType,
+    private readonly entry: MagProperties,
+  ) {
+    const order = entry.axisOrder ?? DEFAULT_AXIS_ORDER;
+    const taken = [...Object.values(order), ...(layer.additionalAxes ?? []).map(({ index }) => index)];
+    this.axisOrder = taken.includes(0) ? order : { c: 0, ...order };
+  }
+
+  /** Writes an empty array, and returns its entry for the layer's properties. */
+  static async create(
+    dataset: ByteStore,
+    layer: LayerProperties,
+    { dtype, channels }: VoxelType,
+    mag: Mag,
+    { chunkShape, shardShape, compress }: MagLayout,
+  ): Promise<MagProperties> {
+    const path = `./${layer.name}/${magName(mag)}`;
+    const store = resolveStore(dataset, path);
+    const foreign = layer.mags.some(
+      ({ axisOrder }) => axisOrder && SPATIAL_AXES.some((axis) => axisOrder[axis] !== DEFAULT_AXIS_ORDER[axis]),
+    );
+    if (foreign || layer.additionalAxes?.length) {
+      throw new FormatError(`${store.location} cannot be added: the layer's axes are not c, x, y, z`);
+    }
+    await arrayFormat(layer.dataFormat).create(store, {
+      dtype,
+      shape: [channels, ...extentFor(boxOf(layer.boundingBox), mag, shardShape)],
+      chunkShape: [channels, ...chunkShape],
+      shardShape: [channels, ...shardShape],
+      compressed: compress,
+      axisNames: ["c", ...SPATIAL_AXES],
+    });
+    return { mag, path, axisOrder: DEFAULT_AXIS_ORDER };
+  }
+
+  async layout(): Promise<MagLayout> {
+    const { chunkShape, shardShape, compressed } = await this.open();
+    return { chunkShape: this.spatial(chunkShape, 1), shardShape: this.spatial(shardShape, 1), compress: compressed };
+  }
+
+  /** Reads into `target`, which starts as zeros. */
+  async read(target: Voxels, at?: AxisPositions): Promise<void> {
+    const array = await this.open();
+    await readBlock(array, this.blockOf(array, target, at));
+  }
+
+  async write(box: Box, voxelsOf: (tile: Box) => Promise<Voxels>, tileShape?: Vec3, at?: AxisPositions): Promise<void> {
+    const array = await this.open();
+    const valuesOf = async ({ origin, shape }: Region): Promise<Block> =>
+      this.blockOf(array, await voxelsOf({ topLeft: this.spatial(origin, 0), size: this.spatial(shape, 1) }), at);
+    const tile = tileShape && this.withSpatial(array.shardShape, tileShape);
+    await writeRegion(array, this.regionOf(array, box, at), valuesOf, tile);
+  }
+
+  /** Grows the array to hold `box`, which is in voxels of mag 1. */
+  async cover(box: Box): Promise<void> {
+    const array = await this.open();
+    await array.grow(this.withSpatial(array.shape, extentFor(box, this.entry.mag, this.spatial(array.shardShape, 1))));
+  }
+
+  private open(): Promise<ChunkedArray> {
+    this.opening ??= this.find().catch((error: unknown) => {
+      this.opening = undefined;
+      throw error;
+    });
+    return this.opening;
+  }
+
+  private async find(): Promise<ChunkedArray> {
+    const { mag, path } = this.entry;
+    const paths = path ? [path] : [magName(mag), mag.join("-")].map((name) => `${this.layer.name}/${name}`);
+    const stores = paths.map((candidate) => resolveStore(this.dataset, candidate));
+    for (const store of stores) {
+      const array = await arrayFormat(this.layer.dataFormat).open(store);
+      if (!array) continue;
+      if (array.dtype !== this.type.dtype) {
+        throw new FormatError(`${store.location} holds ${array.dtype}, but its layer is declared ${this.type.dtype}`);
+      }
+      if (Object.values(this.axisOrder).some((dimension = 0) => dimension >= array.shape.length)) {
+        throw new FormatError(`${store.location} has ${array.shape.length} dimensions, too few for its axisOrder`);
+      }
+      return array;
+    }
+    throw new FormatError(`${stores[0].location} holds no ${this.layer.dataFormat} array`);
+  }
+
+  private spatial(index: Index, absent: number): Vec3 {
+    return perAxis((axis) => index[this.axisOrder[SPATIAL_AXES[axis]] ?? -1] ?? absent);
+  }
+
+  private withSpatial(index: Index, values: Vec3, channel?: number): number[] {
+    const result = [...index];
+    SPATIAL_AXES.forEach((name, axis) => {
+      const dimension = this.axisOrder[name];
+      if (dimension !== undefined) result[dimension] = values[axis];
+    });
+    if (channel !== undefined && this.axisOrder.c !== undefined) result[this.axisOrder.c] = channel;
+    return result;
+  }
+
+  private regionOf(array: ChunkedArray, box: Box, at: AxisPositions = {}): Region {
+    const axes = this.layer.additionalAxes ?? [];
+    const unknown = Object.keys(at).find((name) => !axes.some((axis) => axis.name === name));
+    if (unknown) throw new FormatError(`The layer "${this.layer.name}" has no axis "${unknown}"`);
+    const origin = this.withSpatial(
+      array.shape.map(() => 0),
+      box.topLeft,
+      this.entry.channelIndex,
+    );
+    for (const { name, bounds, index } of axes) {
+      origin[index] = at[name] ?? bounds[0];
+      if (origin[index] < bounds[0] || origin[index] >= bounds[1]) {
+        throw new FormatError(`${name}=${origin[index]} lies outside the axis, ${bounds[0]} to ${bounds[1] - 1}`);
+      }
+    }
+    const shape = this.withSpatial(
+      array.shape.map(() => 1),
+      box.size,
+      this.type.channels,
+    );
+    // An array without a z dimension is the plane z = 0.
+    return this.axisOrder.z === undefined && box.topLeft[2] !== 0
+      ? { origin, shape: shape.map(() => 0) }
+      : { origin, shape };
+  }
+
+  private blockOf(array: ChunkedArray, { box, channels, data }: Voxels, at?: AxisPositions): Block {
+    const [width, height] = box.size;
+    const strides = this.withSpatial(
+      array.shape.map(() => 0),
+      [channels, channels * width, channels * width * height],
+      1,
+    );
+    return { ...this.regionOf(array, box, at), strides, data };
+  }
+}

@@ -1,0 +1,98 @@
+import { bytesOf, type VoxelArray, valuesOf } from "@lamella/geometry";
+import { countOf, type Index, intersectRegions, type Region } from "./region";
+
+/** The values of a region, in any order of dimensions. */
+export interface Block extends Region {
+  readonly data: VoxelArray;
+  /** How many values apart two neighbours along each dimension lie in `data`. */
+  readonly strides: Index;
+}
+
+/** Strides without gaps. `order` lists the dimensions from the slowest to the fastest. */
+export function stridesFor(shape: Index, order: Index): Index {
+  const strides = shape.map(() => 0);
+  let stride = 1;
+  for (const axis of order.toReversed()) {
+    strides[axis] = stride;
+    stride *= shape[axis];
+  }
+  return strides;
+}
+
+/** One level of a nested copy, in bytes. */
+interface Loop {
+  count: number;
+  from: number;
+  to: number;
+}
+
+/** Innermost first. The first loop covers a run of bytes that is contiguous on both sides. */
+function planLoops(shape: Index, source: Block, target: Block): Loop[] {
+  const width = source.data.BYTES_PER_ELEMENT;
+  const loops: Loop[] = [{ count: width, from: 1, to: 1 }];
+  const axes = shape
+    .map((count, axis) => ({ count, from: source.strides[axis] * width, to: target.strides[axis] * width }))
+    .filter(({ count }) => count > 1)
+    .sort((a, b) => a.to - b.to);
+  for (const axis of axes) {
+    const inner = loops[loops.length - 1];
+    if (axis.from === inner.from * inner.count && axis.to === inner.to * inner.count) inner.count *= axis.count;
+    else loops.push(axis);
+  }
+  return loops;
+}
+
+/** Below this many bytes a plain loop beats `set`, which needs a new view for every run. */
+const LONG_RUN = 256;
+
+/** Copies the values that lie in both blocks, and in `within` if given. The blocks have the same number type. */
+export function copyBlock(source: Block, target: Block, within: Region = target): void {
+  const shared = intersectRegions(intersectRegions(source, target), within);
+  if (countOf(shared.shape) === 0) return;
+  const startIn = ({ origin, strides, data }: Block): number =>
+    shared.origin.reduce((sum, start, axis) => sum + (start - origin[axis]) * strides[axis], 0) *
+    data.BYTES_PER_ELEMENT;
+  const [run, rows = { count: 1, from: 0, to: 0 }, ...outer] = planLoops(shared.shape, source, target);
+  const [from, to] = [bytesOf(source.data), bytesOf(target.data)];
+  const [reader, writer] = [from, to].map((bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
+  const length = run.count;
+
+  const copyRows = (start: number, end: number): void => {
+    for (let row = 0, i = start, j = end; row < rows.count; row++, i += rows.from, j += rows.to) {
+      if (length >= LONG_RUN) {
+        to.set(from.subarray(i, i + length), j);
+        continue;
+      }
+      let k = 0;
+      for (; k + 4 <= length; k += 4) writer.setInt32(j + k, reader.getInt32(i + k, true), true);
+      for (; k < length; k++) to[j + k] = from[i + k];
+    }
+  };
+  const visit = (level: number, i: number, j: number): void => {
+    if (level < 0) copyRows(i, j);
+    else
+      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
+  };
+  visit(outer.length - 1, startIn(source), startIn(target));
+}
+
+/** Whether every bit is 0; a float's -0 is not. */
+export function isAllZero(data: VoxelArray): boolean {
+  const bytes = bytesOf(data);
+  const words = bytes.length % 4 === 0 ? valuesOf("int32", bytes) : bytes;
+  for (let i = 0; i < words.length; i++) if (words[i] !== 0) return false;
+  return true;
+}
+
+export function fillValues(data: VoxelArray, value: number): void {
+  if (data instanceof BigUint64Array || data instanceof BigInt64Array) data.fill(BigInt(value));
+  else data.fill(value);
+}
+
+/** Reverses, in place, the bytes of each value. */
+export function swapBytes(bytes: Uint8Array, width: number): void {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (width === 2) buffer.swap16();
+  if (width === 4) buffer.swap32();
+  if (width === 8) buffer.swap64();
+}

@@ -1,0 +1,85 @@
+import { allocateValues, type Dtype } from "@lamella/geometry";
+import { type Block, copyBlock, fillValues } from "./block";
+import { cellsOf, countOf, type Index, intersectRegions, type Region } from "./region";
+
+export interface ArrayLayout {
+  readonly shape: Index;
+  readonly dtype: Dtype;
+  /** The unit of compression. */
+  readonly chunkShape: Index;
+  /** What one file holds: a whole number of chunks. */
+  readonly shardShape: Index;
+  readonly compressed: boolean;
+  readonly axisNames?: readonly (string | null)[];
+}
+
+/** Given a way to read what a shard holds now, yields the whole chunks that replace theirs. */
+export type ShardChange = (readChunk: (chunk: Region) => Promise<Block | undefined>) => AsyncIterable<Block>;
+
+/** What a format provides. `readBlock` and `writeRegion` build access to any region on it. */
+export interface ChunkedArray extends ArrayLayout {
+  /** The value of whatever is not stored. */
+  readonly fillValue: number;
+  /** The strides of the blocks that `updateShard` takes. */
+  readonly chunkStrides: Index;
+  /** Passes those of `chunks` that are stored to `visit`, in any order. */
+  readChunks(shard: Region, chunks: readonly Region[], visit: (chunk: Block) => void): Promise<void>;
+  /** Atomic, and safe beside other writers: `change` may be called more than once. */
+  updateShard(shard: Region, change: ShardChange): Promise<void>;
+  /** Makes the array at least this large. */
+  grow(shape: Index): Promise<void>;
+}
+
+const CONCURRENT_SHARDS = 8;
+
+const insideArray = (array: ChunkedArray, region: Region): Region =>
+  intersectRegions(region, { origin: array.shape.map(() => 0), shape: array.shape });
+
+/** Reads into `target`, which starts as zeros and may reach beyond the array. */
+export async function readBlock(array: ChunkedArray, target: Block): Promise<void> {
+  const region = insideArray(array, target);
+  if (array.fillValue !== 0) fillValues(target.data, array.fillValue);
+  const shards = cellsOf(region, array.shardShape);
+  const readShards = async (): Promise<void> => {
+    for (const shard of shards) {
+      const chunks = [...cellsOf(intersectRegions(region, shard), array.chunkShape)];
+      await array.readChunks(shard, chunks, (chunk) => copyBlock(chunk, target, region));
+    }
+  };
+  await Promise.all(Array.from({ length: CONCURRENT_SHARDS }, readShards));
+}
+
+/**
+ * Writes `region` one tile at a time, so memory depends on `tileShape`, a multiple of the chunk shape, and not on the
+ * size of the region or of a shard. `valuesOf` returns a block that covers the tile.
+ */
+export async function writeRegion(
+  array: ChunkedArray,
+  region: Region,
+  valuesOf: (tile: Region) => Block | Promise<Block>,
+  tileShape: Index = array.shardShape,
+): Promise<void> {
+  const { chunkShape, chunkStrides: strides, dtype } = array;
+  if (countOf(insideArray(array, region).shape) < countOf(region.shape)) {
+    throw new RangeError(`The region at ${region.origin} of shape ${region.shape} leaves the array's ${array.shape}`);
+  }
+  for (const shard of cellsOf(region, array.shardShape)) {
+    const part = intersectRegions(region, shard);
+    await array.updateShard(shard, async function* (readChunk) {
+      for (const cell of cellsOf(part, tileShape)) {
+        const tile = intersectRegions(part, cell);
+        const values = await valuesOf(tile);
+        for (const chunk of cellsOf(tile, chunkShape)) {
+          const block = { ...chunk, strides, data: allocateValues(dtype, countOf(chunkShape)) };
+          if (countOf(intersectRegions(chunk, tile).shape) < block.data.length) {
+            const stored = await readChunk(chunk);
+            if (stored) copyBlock(stored, block);
+            else if (array.fillValue !== 0) fillValues(block.data, array.fillValue);
+          }
+          copyBlock(values, block, tile);
+          yield block;
+        }
+      }
+    });
+  }
+}

@@ -1,0 +1,124 @@
+import { DTYPES, type Dtype, dtypeBytes, parseMag, parseUnit } from "@lamella/geometry";
+import { z } from "zod";
+import { messageOf } from "../errors";
+
+/** Reports what `parse` throws as a problem of the field. */
+const parsedBy =
+  <In, Out>(parse: (value: In) => Out) =>
+  (value: In, context: z.RefinementCtx): Out => {
+    try {
+      return parse(value);
+    } catch (error) {
+      context.addIssue({ code: "custom", message: messageOf(error) });
+      return z.NEVER;
+    }
+  };
+
+const triple = <T extends z.ZodType>(item: T) => z.tuple([item, item, item]).readonly();
+const count = z.int().nonnegative();
+const mag = z.union([z.number(), z.string(), z.array(z.number())]).transform(parsedBy(parseMag));
+
+const magProperties = z.looseObject({
+  mag,
+  path: z.string().optional(),
+  axisOrder: z.record(z.string(), count).optional(),
+  channelIndex: count.optional(),
+});
+
+const layerViewConfiguration = z.looseObject({
+  /** Red, green and blue, from 0 to 255. */
+  color: triple(z.number()).optional(),
+  /** From 0 to 100. */
+  alpha: z.number().optional(),
+  intensityRange: z.tuple([z.number(), z.number()]).readonly().optional(),
+  min: z.number().optional(),
+  max: z.number().optional(),
+  isDisabled: z.boolean().optional(),
+  isInverted: z.boolean().optional(),
+});
+
+const datasetViewConfiguration = z.looseObject({
+  position: triple(z.number()).optional(),
+  zoom: z.number().optional(),
+});
+
+const layerProperties = z.looseObject({
+  name: z.string().regex(/^(?!\.\.?$)[^/\\]+$/, "A layer's name must be usable as a folder's name"),
+  category: z.enum(["color", "segmentation"]),
+  boundingBox: z.looseObject({ topLeft: triple(count), width: count, height: count, depth: count }),
+  elementClass: z.string().regex(/^(u?int\d+|float\d*|double\d*)$/, "Expected a type such as uint8, uint24 or float"),
+  numChannels: z.int().positive().optional(),
+  dataFormat: z.string(),
+  mags: z.array(magProperties).default([]),
+  additionalAxes: z
+    .array(z.looseObject({ name: z.string(), bounds: z.tuple([z.int(), z.int()]), index: count }))
+    .optional(),
+  largestSegmentId: z
+    .union([z.string().regex(/^-?\d+$/), z.int()])
+    .transform(BigInt)
+    .optional(),
+  defaultViewConfiguration: layerViewConfiguration.optional(),
+});
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, item]) => (item === null ? [] : [[key, withoutNulls(item)]])),
+  );
+}
+
+/** Older files list a WKW layer's mags as `wkwResolutions`. */
+function withMags(layer: unknown): unknown {
+  if (!isRecord(layer) || !Array.isArray(layer.wkwResolutions)) return layer;
+  const { wkwResolutions, ...rest } = layer;
+  const mags = wkwResolutions.filter(isRecord).map(({ resolution, ...entry }) => ({ mag: resolution, ...entry }));
+  return { mags, ...rest };
+}
+
+/** Fields that are not listed are kept, so that rewriting a file loses nothing. */
+export const datasetProperties = z.preprocess(
+  withoutNulls,
+  z.looseObject({
+    version: z.literal(1).default(1),
+    id: z.looseObject({ name: z.string(), team: z.string().default("") }).default({ name: "", team: "" }),
+    description: z.string().optional(),
+    scale: z.preprocess(
+      (scale) => (Array.isArray(scale) ? { factor: scale } : scale),
+      z.looseObject({
+        factor: triple(z.number().positive()),
+        unit: z.string().default("nanometer").transform(parsedBy(parseUnit)),
+      }),
+    ),
+    dataLayers: z
+      .array(z.preprocess(withMags, layerProperties))
+      .refine((layers) => new Set(layers.map(({ name }) => name)).size === layers.length, "Two layers share a name"),
+    defaultViewConfiguration: datasetViewConfiguration.optional(),
+  }),
+);
+
+export type DatasetProperties = z.infer<typeof datasetProperties>;
+export type LayerProperties = z.infer<typeof layerProperties>;
+export type MagProperties = z.infer<typeof magProperties>;
+export type LayerCategory = LayerProperties["category"];
+export type LayerViewConfiguration = z.infer<typeof layerViewConfiguration>;
+export type DatasetViewConfiguration = z.infer<typeof datasetViewConfiguration>;
+
+/** `elementClass` counts the bits of all channels together: RGB is `uint24`. */
+export function elementClassOf(dtype: Dtype, channels: number): string {
+  if (channels === 1 && dtype === "float32") return "float";
+  if (channels === 1 && dtype === "float64") return "double";
+  return `${dtype.replace(/\d+$/, "")}${dtypeBytes(dtype) * 8 * channels}`;
+}
+
+/** Also reads `uint24` without a channel count, and the type of one channel with a count. Undefined if neither fits. */
+export function voxelTypeOf(layer: LayerProperties): { dtype: Dtype; channels: number } | undefined {
+  const name = { float: "float32", double: "float64" }[layer.elementClass] ?? layer.elementClass;
+  const channels = layer.numChannels ?? (name === "uint24" ? 3 : 1);
+  const perChannel = name.replace("double", "float").replace(/\d+$/, (bits) => `${Number(bits) / channels}`);
+  const dtype = DTYPES.find((known) => known === perChannel) ?? DTYPES.find((known) => known === name);
+  return dtype && { dtype, channels };
+}

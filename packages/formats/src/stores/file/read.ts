@@ -1,0 +1,57 @@
+import type { BigIntStats } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { setImmediate } from "node:timers/promises";
+import { codeOf, damaged } from "../../errors";
+import type { StoredFile } from "../store";
+
+export const versionOf = (stats: BigIntStats): string => `${stats.ino}-${stats.mtimeNs}-${stats.size}`;
+
+async function readExactly(handle: FileHandle, path: string, offset: number, length: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+  for (let done = 0; done < length; ) {
+    const { bytesRead } = await handle.read(bytes, done, Math.min(length - done, 2 ** 30), offset + done);
+    if (bytesRead === 0) throw damaged(path, `it ends at byte ${offset + done}, before byte ${offset + length}`);
+    done += bytesRead;
+  }
+  return bytes;
+}
+
+/** The file closes once `close` has been called `users` times. */
+export async function openFile(path: string, users = 1): Promise<StoredFile | undefined> {
+  const handle = await open(path, "r").catch((error: unknown) => {
+    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return undefined;
+    throw error;
+  });
+  if (!handle) return undefined;
+  const stats = await handle.stat({ bigint: true }).catch(async (error: unknown) => {
+    await handle.close();
+    throw error;
+  });
+  let remaining = users;
+  return {
+    size: Number(stats.size),
+    version: versionOf(stats),
+    read: (offset, length) => readExactly(handle, path, offset, length),
+    close: async () => (--remaining === 0 ? handle.close() : undefined),
+  };
+}
+
+const waiting = new Map<string, { users: number; file: Promise<StoredFile | undefined> }>();
+
+/**
+ * Readers that ask for a file in the same turn of the event loop share one descriptor. All of them have asked before
+ * it is opened, so none gets a version older than its request.
+ */
+export function openShared(path: string): Promise<StoredFile | undefined> {
+  const group = waiting.get(path) ?? {
+    users: 0,
+    file: setImmediate().then(() => {
+      const users = waiting.get(path)?.users;
+      waiting.delete(path);
+      return openFile(path, users);
+    }),
+  };
+  group.users++;
+  waiting.set(path, group);
+  return group.file;
+}

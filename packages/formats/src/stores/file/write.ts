@@ -1,0 +1,109 @@
+import { randomBytes } from "node:crypto";
+import { mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { type FileHandle, mkdir, open, readdir, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { codeOf } from "../../errors";
+import type { Content, StoredFile } from "../store";
+import { openFile, versionOf } from "./read";
+
+const UNFINISHED = ".unfinished";
+const WRITE_BYTES = 4 * 2 ** 20;
+/** A lock is held for three system calls, so one this old belongs to a dead process. */
+const STALE_LOCK_MS = 10_000;
+
+const hiddenSibling = (path: string, label: string): string =>
+  join(dirname(path), `.${basename(path)}.${label}${UNFINISHED}`);
+
+/** Returns whether there was anything to write. */
+async function writeContent(path: string, content: Content): Promise<boolean> {
+  let handle: FileHandle | undefined;
+  let parts: Uint8Array[] = [];
+  let length = 0;
+  const flush = async (): Promise<void> => {
+    if (length === 0) return;
+    if (!handle) await mkdir(dirname(path), { recursive: true });
+    handle ??= await open(path, "wx");
+    await handle.writeFile(parts.length === 1 ? parts[0] : Buffer.concat(parts, length));
+    [parts, length] = [[], 0];
+  };
+  try {
+    for await (const part of content) {
+      parts.push(part);
+      length += part.length;
+      if (length >= WRITE_BYTES) await flush();
+    }
+    await flush();
+    // The system's own time stamps move in steps of milliseconds, too coarse to tell two versions apart.
+    const now = (performance.timeOrigin + performance.now()) / 1000;
+    await handle?.utimes(now, now);
+    await handle?.datasync();
+    return handle !== undefined;
+  } finally {
+    await handle?.close();
+  }
+}
+
+/** Runs `action`, which is synchronous so that the lock is brief, while no other process does so for `path`. */
+async function locked<T>(path: string, action: () => T): Promise<T> {
+  const lock = hiddenSibling(path, "lock");
+  for (;;) {
+    try {
+      mkdirSync(lock);
+      break;
+    } catch (error) {
+      if (codeOf(error) !== "EEXIST") throw error;
+      const held = statSync(lock, { throwIfNoEntry: false });
+      if (held && Date.now() - held.mtimeMs > STALE_LOCK_MS) rmSync(lock, { recursive: true, force: true });
+      else await setTimeout(2);
+    }
+  }
+  try {
+    return action();
+  } finally {
+    rmSync(lock, { recursive: true, force: true });
+  }
+}
+
+/** False if another process changed the file first. */
+async function tryUpdate(path: string, change: (current: StoredFile | undefined) => Content): Promise<boolean> {
+  const current = await openFile(path);
+  const draft = hiddenSibling(path, randomBytes(6).toString("hex"));
+  try {
+    const hasContent = await writeContent(draft, change(current));
+    if (!hasContent && !current) return true;
+    return await locked(path, () => {
+      const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+      if ((stats && versionOf(stats)) !== current?.version) return false;
+      if (hasContent) renameSync(draft, path);
+      else rmSync(path);
+      return true;
+    });
+  } finally {
+    await current?.close();
+    await rm(draft, { force: true });
+  }
+}
+
+/** Writers in this thread take turns, so that they do not redo each other's work. */
+const turns = new Map<string, Promise<void>>();
+
+export async function updateFile(path: string, change: (current: StoredFile | undefined) => Content): Promise<void> {
+  const run = async (): Promise<void> => {
+    while (!(await tryUpdate(path, change))) await setTimeout(Math.random() * 10);
+  };
+  const turn = (turns.get(path) ?? Promise.resolve()).then(run, run);
+  turns.set(path, turn);
+  try {
+    await turn;
+  } finally {
+    if (turns.get(path) === turn) turns.delete(path);
+  }
+}
+
+/** Deletes the drafts that killed writers left under `folder`. Call it only when nothing writes there. */
+export async function removeUnfinishedFiles(folder: string): Promise<void> {
+  for (const name of await readdir(folder, { recursive: true })) {
+    if (name.endsWith(UNFINISHED)) await rm(join(folder, name), { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,50 @@
+/** One version of a file. It stays readable until closed, even if the file is replaced meanwhile. */
+export interface StoredFile {
+  readonly size: number;
+  /** Differs between any two contents that the key has had. */
+  readonly version: string;
+  /** Exactly `length` bytes, or an error. */
+  read(offset: number, length: number): Promise<Uint8Array>;
+  close(): Promise<void>;
+}
+
+export type Content = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** A folder of files, addressed by keys with `/` between their parts. */
+export interface ByteStore {
+  /** An absolute path or URL. */
+  readonly location: string;
+  /** The path or URL of a key, for messages and for opening a store there. */
+  locate(key: string): string;
+  /** Undefined if there is no such file. */
+  open(key: string): Promise<StoredFile | undefined>;
+  /**
+   * Replaces a file with what `change` makes of it; empty content deletes it. Readers see the old file or the new one,
+   * never a mix. If another writer gets in between, `change` is called again on that writer's result.
+   */
+  update(key: string, change: (current: StoredFile | undefined) => Content): Promise<void>;
+}
+
+export interface StoreKind {
+  handles(location: string): boolean;
+  open(location: string): ByteStore;
+}
+
+/** Calls `use` on the file and closes it. Undefined if there is no such file. */
+export async function withFile<T>(
+  store: ByteStore,
+  key: string,
+  use: (file: StoredFile) => Promise<T>,
+): Promise<T | undefined> {
+  const file = await store.open(key);
+  try {
+    return file && (await use(file));
+  } finally {
+    await file?.close();
+  }
+}
+
+export const readAll = (file: StoredFile): Promise<Uint8Array> => file.read(0, file.size);
+
+export const getBytes = (store: ByteStore, key: string): Promise<Uint8Array | undefined> =>
+  withFile(store, key, readAll);
