@@ -1,0 +1,2 @@
+export * from "./fossil";
+export { openLmdbFossil } from "./lmdb-fossil";
