@@ -1,2 +1,5 @@
 export * from "./grant";
+export * from "./history-router";
 export * from "./ids";
+export * from "./tracing-store";
+export * from "./web-internal";

@@ -1,0 +1,62 @@
+import type { Annotation } from "../model/annotation";
+import { counted, type Sentence } from "./definition";
+import { type Action, definitionOf } from "./registry";
+
+/** Applies actions one at a time, and can take them all back. */
+export class Draft {
+  readonly actions: Action[] = [];
+  readonly #inverses: Action[][] = [];
+
+  constructor(readonly annotation: Annotation) {}
+
+  apply(action: Action): void {
+    this.#inverses.push(definitionOf(action).apply(this.annotation, action));
+    this.actions.push(action);
+  }
+
+  get inverse(): Action[] {
+    return this.#inverses.toReversed().flat();
+  }
+
+  rollBack(): void {
+    for (const action of this.inverse) definitionOf(action).apply(this.annotation, action);
+  }
+}
+
+/**
+ * Applies all of the actions and returns their inverse, or throws and leaves the annotation as it was.
+ * `before` sees each action with the annotation as that action finds it.
+ */
+export function applyActions(
+  annotation: Annotation,
+  actions: readonly Action[],
+  before?: (action: Action) => void,
+): Action[] {
+  const draft = new Draft(annotation);
+  try {
+    for (const action of actions) {
+      before?.(action);
+      draft.apply(action);
+    }
+  } catch (error) {
+    draft.rollBack();
+    throw error;
+  }
+  return draft.inverse;
+}
+
+/** Like `applyActions`, and tells what happened in one sentence. */
+export function applyAndDescribe(
+  annotation: Annotation,
+  actions: readonly Action[],
+): { inverse: Action[]; sentence: Sentence } {
+  let leading: Sentence = { text: "Changed the view", weight: 0 };
+  let peers = 0;
+  const inverse = applyActions(annotation, actions, (action) => {
+    const sentence = definitionOf(action).describe(annotation, action);
+    if (sentence.weight > leading.weight) [leading, peers] = [sentence, 0];
+    else if (sentence.weight === leading.weight) peers++;
+  });
+  const text = peers > 0 ? `${leading.text}, and ${counted(peers, "more change")}` : leading.text;
+  return { inverse, sentence: { ...leading, text } };
+}

@@ -1,0 +1,25 @@
+export { counted } from "./actions/definition";
+export { applyActions, applyAndDescribe, Draft } from "./actions/reducer";
+export { type Action, actionSchema } from "./actions/registry";
+export {
+  decodeAnnotation,
+  decodePieces,
+  encodeAllPieces,
+  encodeAnnotation,
+  encodePiece,
+  HEADER_PIECE,
+  watchPieces,
+} from "./encoding/pieces";
+export { type NamedFile, readAnnotationFiles } from "./files/annotation-files";
+export { AnnotationFileError } from "./files/errors";
+export type { DatasetReference, ImportedAnnotation } from "./files/nml-reader";
+export { type NmlContext, writeNml } from "./files/nml-writer";
+export { Annotation, type LayerHeader, randomUuid } from "./model/annotation";
+export { colorForId, makeNode, makeTree } from "./model/defaults";
+export { ActionError, refuse } from "./model/errors";
+export * from "./model/plain";
+export { Skeleton, type SkeletonChange } from "./model/skeleton";
+export { NONE } from "./model/slots";
+export * from "./model/values";
+export * from "./sync/protocol";
+export * from "./tools/merge";

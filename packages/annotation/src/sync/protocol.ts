@@ -1,0 +1,85 @@
+import type { Vec3 } from "@lamella/geometry";
+import { z } from "zod";
+import { actionSchema } from "../actions/registry";
+import { idSchema } from "../model/values";
+import { ID_KINDS, type IdKind } from "../tools/merge";
+
+export const MAX_ACTIONS_PER_TRANSACTION = 1_000_000;
+export const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
+export const MAX_IDS_PER_LEASE = 1_000_000;
+
+/** Chosen by the client. The server gives one id one answer, however often it is sent. */
+export const transactionIdSchema = z.string().regex(/^[!-~]{1,200}$/);
+
+export const transactionSchema = z.discriminatedUnion("kind", [
+  z.object({
+    id: transactionIdSchema,
+    kind: z.enum(["edit", "undo", "redo"]),
+    actions: z.array(actionSchema).max(MAX_ACTIONS_PER_TRANSACTION),
+  }),
+  z.object({
+    id: transactionIdSchema,
+    kind: z.literal("restore"),
+    version: idSchema,
+    /** Refuse if the newest version is another, so that undoing a restore drops nobody's later work. */
+    onlyAfter: idSchema.optional(),
+  }),
+]);
+export type Transaction = z.infer<typeof transactionSchema>;
+
+export interface Author {
+  readonly id: string;
+  readonly name: string;
+}
+
+/** A version's line in the history. */
+export interface VersionNote {
+  readonly version: number;
+  readonly author: Author;
+  /** Epoch milliseconds, by the server's clock. */
+  readonly time: number;
+  readonly text: string;
+  readonly position?: Vec3;
+}
+
+/** A committed transaction. */
+export interface Entry {
+  readonly note: VersionNote;
+  readonly transaction: Transaction;
+}
+
+/** The ids from `first` up to, and not including, `end`. */
+export const idRangeSchema = z.object({ kind: z.enum(ID_KINDS), first: idSchema, end: idSchema });
+export type IdRange = z.infer<typeof idRangeSchema>;
+
+export const clientMessageSchema = z.discriminatedUnion("type", [
+  /** The first message. `version` is the client's, and `pending` what it has had no answer to. */
+  z.object({
+    type: z.literal("hello"),
+    grant: z.string(),
+    version: idSchema.nullable(),
+    pending: z.array(transactionIdSchema),
+  }),
+  /** Replaces the grant before it expires. Answered with `access`, so it also shows that the line is alive. */
+  z.object({ type: z.literal("grant"), grant: z.string() }),
+  /** The server checks the transaction on its own, so that a malformed one can be refused by id. */
+  z.object({ type: z.literal("commit"), transaction: z.looseObject({ id: transactionIdSchema }) }),
+  z.object({ type: z.literal("lease"), kind: z.enum(ID_KINDS), count: z.int().min(1).max(MAX_IDS_PER_LEASE) }),
+  /** Hands back unused ids, which keeps ids short. */
+  z.object({ type: z.literal("release"), ranges: z.array(idRangeSchema).max(100) }),
+]);
+export type ClientMessage = z.infer<typeof clientMessageSchema>;
+
+export type Access = "read" | "write";
+
+export type ServerMessage =
+  /**
+   * `committed` are the pending ids that `version` holds. `missed` leads from the client's version to `version`;
+   * where it is null, the client loads that version whole.
+   */
+  | { type: "welcome"; version: number; access: Access; committed: string[]; missed: Entry[] | null }
+  /** Every new version, in order. To its author this is the acknowledgement. */
+  | { type: "entry"; entry: Entry }
+  | { type: "refused"; id: string; reason: string }
+  | { type: "access"; access: Access }
+  | { type: "lease"; kind: IdKind; first: number; end: number };

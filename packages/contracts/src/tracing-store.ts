@@ -1,0 +1,66 @@
+import { type Annotation, type Author, decodeAnnotation, encodeAnnotation } from "@lamella/annotation";
+import { GRANT_HEADER } from "./grant";
+import { type AnnotationSummary, annotationSummarySchema } from "./web-internal";
+
+// Whole annotations travel as plain bytes rather than through tRPC, because they can be very large.
+
+export const VERSION_HEADER = "x-lamella-version";
+
+export const statePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/state`;
+export const livePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/live`;
+
+/** The tracing-store answered, and said no. */
+export class TracingStoreError extends Error {
+  override readonly name = "TracingStoreError";
+
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** `url` is an origin, or empty for the page's own. `grant` is signed. */
+export interface TracingStoreAccess {
+  readonly url: string;
+  readonly grant: string;
+}
+
+async function request({ url, grant }: TracingStoreAccess, path: string, init: RequestInit = {}): Promise<Response> {
+  const headers = { [GRANT_HEADER]: grant, ...init.headers };
+  const response = await fetch(url + path, { ...init, headers, cache: "no-store" });
+  if (response.ok) return response;
+  const body: { messages?: { error: string }[] } = await response.json().catch(() => ({}));
+  throw new TracingStoreError(
+    response.status,
+    body.messages?.[0].error ?? `The tracing-store answered ${response.status}`,
+  );
+}
+
+/** Stores version 0. Needs a service grant. Make the catalog's record only once this has succeeded. */
+export async function createStoredAnnotation(
+  access: TracingStoreAccess,
+  { id, annotation, author }: { id: string; annotation: Annotation; author: Author },
+): Promise<AnnotationSummary> {
+  const query = new URLSearchParams({ authorId: author.id, authorName: author.name });
+  const response = await request(access, `${statePath(id)}?${query}`, {
+    method: "PUT",
+    headers: { "content-type": "application/octet-stream" },
+    body: encodeAnnotation(annotation),
+  });
+  return annotationSummarySchema.parse(await response.json());
+}
+
+/** Needs that annotation's grant or a service grant. A version that does not exist gives a 404. */
+export async function readStoredAnnotation(
+  access: TracingStoreAccess,
+  id: string,
+  version?: number,
+): Promise<{ annotation: Annotation; version: number }> {
+  const response = await request(access, statePath(id) + (version === undefined ? "" : `?version=${version}`));
+  return {
+    annotation: decodeAnnotation(new Uint8Array(await response.arrayBuffer())),
+    version: Number(response.headers.get(VERSION_HEADER)),
+  };
+}

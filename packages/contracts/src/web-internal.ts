@@ -1,0 +1,52 @@
+import { statisticsSchema } from "@lamella/annotation";
+import { initTRPC, TRPCError } from "@trpc/server";
+import { z } from "zod";
+import type { Grant } from "./grant";
+import { recordId } from "./ids";
+
+/** Where the web app serves `annotationCatalogRouter`. */
+export const WEB_INTERNAL_PATH = "/api/internal/trpc";
+
+/** The catalog's copy of what lists show. Summaries may arrive twice or late: keep the highest version. */
+export const annotationSummarySchema = z.object({
+  annotationId: recordId,
+  version: z.int(),
+  /** Epoch milliseconds. */
+  modified: z.number(),
+  name: z.string(),
+  description: z.string(),
+  layers: z.array(
+    z.object({ id: z.string(), name: z.string(), type: z.literal("Skeleton"), statistics: statisticsSchema }),
+  ),
+});
+export type AnnotationSummary = z.infer<typeof annotationSummarySchema>;
+
+const tokenRequestSchema = z.object({ token: z.string(), annotationId: recordId });
+
+/** A signed annotation grant, or why there is none. */
+export type TokenAnswer = { grant: string } | { refused: "unknown token" | "unknown annotation" };
+
+/** What the tracing-store asks of the web app. */
+export interface AnnotationCatalogService {
+  /** Does nothing for an annotation that has no record. */
+  storeSummary(summary: AnnotationSummary): Promise<void>;
+  /** An annotation that the token's user may not read is unknown. */
+  grantForToken(request: z.infer<typeof tokenRequestSchema>): Promise<TokenAnswer>;
+}
+
+/** `grant` is the verified content of the request's `GRANT_HEADER`. */
+const trpc = initTRPC.context<{ service: AnnotationCatalogService; grant: Grant | undefined }>().create();
+
+const serviceOnly = trpc.procedure.use(({ ctx, next }) => {
+  if (ctx.grant?.kind !== "service")
+    throw new TRPCError({ code: "UNAUTHORIZED", message: "Only for Lamella's services" });
+  return next();
+});
+
+export const annotationCatalogRouter = trpc.router({
+  storeSummary: serviceOnly
+    .input(annotationSummarySchema)
+    .mutation(({ ctx, input }) => ctx.service.storeSummary(input)),
+  grantForToken: serviceOnly.input(tokenRequestSchema).mutation(({ ctx, input }) => ctx.service.grantForToken(input)),
+});
+export type AnnotationCatalogRouter = typeof annotationCatalogRouter;
