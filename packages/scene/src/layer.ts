@@ -1,28 +1,14 @@
-import { affineTransform, IDENTITY } from "@lamella/geometry";
+import { affineTransform, DTYPES, type Dtype, dtypeBytes, IDENTITY, isFloatDtype } from "@lamella/geometry";
 import { z } from "zod";
 
 export const vec3Schema = z.tuple([z.number(), z.number(), z.number()]).readonly();
 const fraction = z.number().min(0).max(1);
 
-export const VOXEL_TYPES = [
-  "uint8",
-  "uint16",
-  "uint32",
-  "uint64",
-  "int8",
-  "int16",
-  "int32",
-  "int64",
-  "float32",
-  "float64",
-] as const;
-export type VoxelType = (typeof VOXEL_TYPES)[number];
-
 const sourceSchema = z
   .object({
     /** Says where the voxels are. Only the viewer's bucket loader reads it. */
     url: z.string(),
-    dtype: z.enum(VOXEL_TYPES),
+    dtype: z.enum(DTYPES),
     /** The one channel that is shown, or all three of an 8-bit colour image. */
     channel: z.union([z.int().nonnegative(), z.literal("rgb")]),
     boundingBox: z.object({ topLeft: vec3Schema, size: vec3Schema }).readonly(),
@@ -87,9 +73,9 @@ export type LayerDisplay = Readonly<z.infer<typeof layerDisplaySchema>>;
 export type SceneLayer = Readonly<z.infer<typeof layerSchema>>;
 
 /** All that an integer type can hold; 0 to 1 for floats. */
-export function rangeOfType(dtype: VoxelType): readonly [number, number] {
-  if (dtype.startsWith("float")) return [0, 1];
-  const values = 2 ** Number(dtype.replace(/\D/g, ""));
+export function rangeOfType(dtype: Dtype): readonly [number, number] {
+  if (isFloatDtype(dtype)) return [0, 1];
+  const values = 256 ** dtypeBytes(dtype);
   return dtype.startsWith("u") ? [0, values - 1] : [-values / 2, values / 2 - 1];
 }
 

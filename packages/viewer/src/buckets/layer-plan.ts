@@ -1,0 +1,152 @@
+import {
+  AXES,
+  add,
+  applyAffine,
+  BUCKET_EDGE,
+  boxInMag,
+  divide,
+  dot,
+  layerPoint,
+  type Mag,
+  multiply,
+  norm,
+  scale,
+  subtract,
+  type Transform,
+  type Vec3,
+  worldPoint,
+} from "@lamella/geometry";
+import { type LayerSource, type PaneView, paneCorners } from "@lamella/scene";
+import { cellsOnPatch, type Parallelogram, shrunk } from "./plane-buckets";
+
+/** Added to voxel coordinates, so that rounding cannot move a point on a voxel's first face into its neighbour. */
+export const VOXEL_BIAS = 1 / 512;
+
+/** A mag is fine enough while its voxels span at most this many device pixels. */
+const MAX_PIXELS_PER_VOXEL = Math.SQRT2;
+
+/** How many mags coarser the first, quick picture is. */
+const PREVIEW_LEVELS = 2;
+
+export const Urgency = { preview: 0, visible: 1, ahead: 2 } as const;
+
+export interface WantedBucket {
+  /** The index of its mag in the source. */
+  readonly level: number;
+  readonly position: Vec3;
+  readonly urgency: (typeof Urgency)[keyof typeof Urgency];
+  /** From the camera's position, in shortest world steps. */
+  readonly distance: number;
+}
+
+/** A plane on show. `heading` is 1 or -1 if the camera last went through it, forward or back, else 0. */
+export interface Slice {
+  readonly view: PaneView;
+  readonly heading: number;
+}
+
+export interface SlicePlan {
+  readonly view: PaneView;
+  /** The pane, in voxels of the plan's mag. */
+  readonly patch: Parallelogram;
+  readonly buckets: readonly Vec3[];
+}
+
+export interface LayerPlan {
+  readonly level: number;
+  readonly slices: readonly SlicePlan[];
+  /** Most urgent first. A bucket that two panes show is listed twice. */
+  readonly wanted: readonly WantedBucket[];
+  /** Even the coarsest mag is too much for the budget, so only the middle of each pane is loaded. */
+  readonly cropped: boolean;
+}
+
+export interface PlanInput {
+  readonly source: LayerSource;
+  readonly toWorld: Transform<"layer", "world">;
+  readonly slices: readonly Slice[];
+  readonly pixelRatio: number;
+  /** The most buckets that may be on show. */
+  readonly limit: number;
+}
+
+function patchOf(view: PaneView, toWorld: PlanInput["toWorld"], mag: Mag): Parallelogram {
+  const [origin, right, bottom] = paneCorners(view).map((corner) => divide(toWorld.invert(corner), mag));
+  const bias: Vec3 = [VOXEL_BIAS, VOXEL_BIAS, VOXEL_BIAS];
+  return { origin: add(origin, bias), across: subtract(right, origin), down: subtract(bottom, origin) };
+}
+
+function bucketsOn(patch: Parallelogram, source: LayerSource, mag: Mag, limit: number): Vec3[] | undefined {
+  const [origin, across, down] = [patch.origin, patch.across, patch.down].map((part) => scale(part, 1 / BUCKET_EDGE));
+  return cellsOnPatch({ origin, across, down }, boxInMag(source.boundingBox, scale(mag, BUCKET_EDGE)), limit);
+}
+
+/** The coarsest mag that is as sharp as the screen. */
+function levelForZoom({ source, toWorld, pixelRatio }: PlanInput, view: PaneView): number {
+  const { matrix } = toWorld;
+  const edges = AXES.map((axis) => norm(multiply([matrix[axis], matrix[4 + axis], matrix[8 + axis]], view.stretch)));
+  const shortestEdge = (mag: Mag): number => Math.min(...AXES.map((axis) => mag[axis] * edges[axis]));
+  const allowed = Math.max(shortestEdge(source.mags[0]), (MAX_PIXELS_PER_VOXEL * view.zoom) / pixelRatio);
+  const level = source.mags.findLastIndex((mag) => shortestEdge(mag) <= allowed);
+  return allowed === shortestEdge(source.mags[0]) ? 0 : level;
+}
+
+function slicesAt(input: PlanInput, level: number, share: number): SlicePlan[] | undefined {
+  const mag = input.source.mags[level];
+  const plans: SlicePlan[] = [];
+  let room = input.limit;
+  for (const { view } of input.slices) {
+    const patch = patchOf(view, input.toWorld, mag);
+    const buckets = bucketsOn(share === 1 ? patch : shrunk(patch, share), input.source, mag, room);
+    if (!buckets) return undefined;
+    room -= buckets.length;
+    plans.push({ view, patch, buckets });
+  }
+  return plans;
+}
+
+/** The buckets that the plane will enter next if it goes on as it went. */
+function bucketsAhead({ source, toWorld, limit }: PlanInput, slice: Slice, mag: Mag): readonly Vec3[] {
+  if (slice.heading === 0) return [];
+  const { view } = slice;
+  const next = worldPoint(add(view.center, divide(scale(view.ahead, slice.heading), view.stretch)));
+  const step = divide(subtract(toWorld.invert(next), toWorld.invert(view.center)), mag);
+  const patch = patchOf(view, toWorld, mag);
+  const origin = add(patch.origin, scale(step, BUCKET_EDGE / Math.max(...step.map(Math.abs))));
+  return bucketsOn({ ...patch, origin }, source, mag, limit) ?? [];
+}
+
+/** Chooses a layer's mag and the buckets to load. Expects at least one slice. */
+export function planLayer(input: PlanInput): LayerPlan {
+  const { source, toWorld } = input;
+  const [{ view }] = input.slices;
+  const coarsest = source.mags.length - 1;
+  let [level, share] = [levelForZoom(input, view), 1];
+  let slices = slicesAt(input, level, share);
+  while (!slices) {
+    if (level < coarsest) level++;
+    else share *= 0.8;
+    slices = slicesAt(input, level, share);
+  }
+
+  const center = toWorld.invert(view.center);
+  const linear = toWorld.matrix.map((entry, index) => (index % 4 === 3 ? 0 : entry * view.stretch[index >> 2]));
+  const want = (buckets: readonly Vec3[], at: number, urgency: WantedBucket["urgency"]): WantedBucket[] => {
+    const size = scale(source.mags[at], BUCKET_EDGE);
+    return buckets.map((position) => {
+      const middle = layerPoint(multiply(add(position, [0.5, 0.5, 0.5]), size));
+      const offset = applyAffine(linear, subtract(middle, center));
+      return { level: at, position, urgency, distance: Math.sqrt(dot(offset, offset)) };
+    });
+  };
+  const previewLevel = Math.min(coarsest, level + PREVIEW_LEVELS);
+  const previews = (previewLevel > level && slicesAt(input, previewLevel, 1)) || [];
+  const wanted = [
+    ...previews.flatMap((slice) => want(slice.buckets, previewLevel, Urgency.preview)),
+    ...slices.flatMap((slice) => want(slice.buckets, level, Urgency.visible)),
+    ...input.slices.flatMap((slice) => want(bucketsAhead(input, slice, source.mags[level]), level, Urgency.ahead)),
+  ];
+  wanted.sort((a, b) => a.urgency - b.urgency || a.distance - b.distance);
+  // Previews and visible buckets are each within the limit, so this only ever drops those ahead.
+  return { level, slices, wanted: wanted.slice(0, 2 * input.limit), cropped: share < 1 };
+}

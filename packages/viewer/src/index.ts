@@ -1,0 +1,6 @@
+export type { BucketAddress, BucketResult, LoadBuckets } from "./buckets/bucket";
+export { PANE_COLORS } from "./outlines";
+export { DEFAULT_SKELETON_VIEW, type SkeletonView } from "./skeleton/skeleton-mirror";
+export { segmentColor } from "./slices/segment-color";
+export type { LayerStatus, VoxelValue } from "./slices/voxel-layer";
+export { type Probe, Viewer, type ViewerOptions, type ViewerStatus } from "./viewer";

@@ -1,0 +1,126 @@
+import { boxCenter, multiply, norm, subtract } from "@lamella/geometry";
+import { type Pane, type PaneView, paneView, type Scene, worldBounds } from "@lamella/scene";
+import { WebGLRenderer } from "three";
+import type { Slice } from "./buckets/layer-plan";
+import { Outlines } from "./outlines";
+import { paneCamera } from "./pane-camera";
+import type { SkeletonLayer } from "./skeleton/skeleton-layer";
+import type { VoxelLayer } from "./slices/voxel-layer";
+
+const GAP_COLOR = "#2e2e2e";
+const OVERVIEW_COLOR = "#141414";
+
+export interface Frame {
+  readonly scene: Scene;
+  readonly size: readonly [number, number];
+  readonly pixelRatio: number;
+  readonly panes: readonly Pane[];
+  readonly slices: readonly Slice[];
+  /** From bottom to top. */
+  readonly layers: readonly VoxelLayer[];
+  readonly skeleton: SkeletonLayer;
+  /** The segment under the pointer, by layer name. */
+  readonly hovered: ReadonlyMap<string, bigint>;
+}
+
+/** Owns the WebGL context, and draws all panes in their order of passes. */
+export class Painter {
+  private readonly renderer: WebGLRenderer;
+  private readonly outlines = new Outlines();
+  private sized = "";
+
+  constructor(canvas: HTMLCanvasElement) {
+    // The picture is kept, so that a screenshot can read what is on screen at any time.
+    const options = { alpha: false, antialias: false, preserveDrawingBuffer: true };
+    const context = canvas.getContext("webgl2", { ...options, powerPreference: "high-performance" });
+    if (!context) {
+      throw new Error(
+        "Lamella draws with WebGL 2, which is off or missing here. Turn on your browser's graphics acceleration",
+      );
+    }
+    this.renderer = new WebGLRenderer({ canvas, context });
+    this.renderer.autoClear = false;
+    this.renderer.sortObjects = false;
+  }
+
+  get contextLost(): boolean {
+    return this.renderer.getContext().isContextLost();
+  }
+
+  paint(frame: Frame): void {
+    const { renderer } = this;
+    const [width, height] = frame.size;
+    const sized = [width, height, frame.pixelRatio].join();
+    if (sized !== this.sized) {
+      renderer.setDrawingBufferSize(width, height, frame.pixelRatio);
+      Object.assign(renderer.domElement.style, { width: `${width}px`, height: `${height}px` });
+      this.sized = sized;
+    }
+    renderer.setScissorTest(false);
+    renderer.setClearColor(GAP_COLOR);
+    renderer.clear();
+    renderer.setScissorTest(true);
+    for (const pane of frame.panes) {
+      const rect = [pane.left, height - pane.top - pane.height, pane.width, pane.height] as const;
+      renderer.setViewport(...rect);
+      renderer.setScissor(...rect);
+      renderer.setClearColor(pane.type === "3d" ? OVERVIEW_COLOR : "black");
+      renderer.clearColor();
+      const view = paneView(frame.scene, pane);
+      if (pane.type === "3d") this.paintOverview(frame, view);
+      else this.paintPlane(frame, view);
+      frame.skeleton.draw(renderer, frame.scene, view);
+    }
+  }
+
+  upload(layers: readonly VoxelLayer[]): void {
+    for (const layer of layers) layer.upload(this.renderer);
+  }
+
+  release(): void {
+    this.outlines.release();
+  }
+
+  dispose(): void {
+    this.release();
+    this.renderer.dispose();
+    // Browsers allow only a few contexts, and free them late unless told.
+    if (!this.contextLost) this.renderer.forceContextLoss();
+  }
+
+  private paintPlane({ layers, hovered }: Frame, view: PaneView): void {
+    const camera = paneCamera(view, 1e6 * view.zoom);
+    for (const layer of layers) {
+      const pass = layer.passOn(view.pane.id, "flat", hovered.get(layer.layer.name) ?? 0n);
+      if (pass) this.renderer.render(pass, camera);
+    }
+  }
+
+  private paintOverview({ scene, slices, layers, hovered }: Frame, view: PaneView): void {
+    const { renderer, outlines } = this;
+    const bounds = worldBounds(scene);
+    const spans = [bounds.size, subtract(boxCenter(bounds), view.center), subtract(scene.camera.position, view.center)];
+    const planeSize = Math.max(0, ...slices.map(({ view: { pane, zoom } }) => (pane.width + pane.height) * zoom));
+    const camera = paneCamera(
+      view,
+      spans.reduce((sum, span) => sum + norm(multiply(span, view.stretch)), planeSize + 1),
+    );
+    const shown = layers.filter(({ layer }) => view.pane.layers?.includes(layer.name) ?? true);
+    const { planesIn3d } = scene.display;
+    for (const { view: plane } of planesIn3d === "data" ? slices : []) {
+      let drawn = 0;
+      for (const layer of shown) {
+        const pass = layer.passOn(
+          plane.pane.id,
+          drawn ? "upperIn3d" : "lowestIn3d",
+          hovered.get(layer.layer.name) ?? 0n,
+        );
+        if (!pass) continue;
+        renderer.render(pass, camera);
+        drawn++;
+      }
+    }
+    outlines.drawBox(renderer, camera, bounds, view.stretch);
+    for (const slice of planesIn3d === "none" ? [] : slices) outlines.drawBorder(renderer, camera, slice.view);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Skeleton } from "@lamella/annotation";
+import { chainAffines, scaling } from "@lamella/geometry";
+import { ANNOTATION_SPACE, layerToWorld, type PaneView, type Pixel, type Scene } from "@lamella/scene";
+import { DoubleSide, GLSL3, Mesh, RawShaderMaterial, type WebGLRenderer } from "three";
+import { matrixOf, paneCamera } from "../pane-camera";
+import { InstanceRows, type RowFormat } from "./instance-rows";
+import { nearPixel, nodeAt, slabOf } from "./pane-query";
+import { DEFAULT_SKELETON_VIEW, type IndexedRows, SkeletonMirror, type SkeletonView } from "./skeleton-mirror";
+import { EDGE_ROW, EDGE_SHADERS, NODE_ROW, NODE_SHADERS } from "./skeleton-shaders";
+
+/** In CSS pixels. */
+const EDGE_WIDTH = 2;
+
+/** Draws nodes, or edges. */
+class Marks {
+  private readonly material: RawShaderMaterial;
+  readonly mesh: Mesh;
+  /** The rows that one plane cuts, gathered anew for each. */
+  private readonly cut: InstanceRows;
+
+  constructor(format: RowFormat, shaders: { vertexShader: string; fragmentShader: string }) {
+    const look = { transparent: true, depthTest: false, side: DoubleSide, forceSinglePass: true };
+    this.material = new RawShaderMaterial({ ...shaders, ...look, glslVersion: GLSL3 });
+    this.mesh = Object.assign(new Mesh(undefined, this.material), { frustumCulled: false, matrixAutoUpdate: false });
+    this.cut = new InstanceRows(format);
+  }
+
+  gather({ rows, index }: IndexedRows, accepts: Parameters<IndexedRows["index"]["search"]>[0]): InstanceRows {
+    this.cut.count = 0;
+    index.search(accepts, (slot) => this.cut.write(this.cut.count, rows.row(slot)));
+    return this.cut;
+  }
+
+  setUniforms(values: Record<string, unknown>): void {
+    for (const [name, value] of Object.entries(values)) this.material.uniforms[name] = { value };
+  }
+
+  release(): void {
+    this.cut.release();
+    this.material.dispose();
+  }
+}
+
+/** Draws a skeleton over all else, and finds its nodes under the pointer. */
+export class SkeletonLayer {
+  private mirror: SkeletonMirror | undefined;
+  private view = DEFAULT_SKELETON_VIEW;
+  private readonly marks = { edges: new Marks(EDGE_ROW, EDGE_SHADERS), nodes: new Marks(NODE_ROW, NODE_SHADERS) };
+
+  constructor(private readonly onChange: () => void) {}
+
+  setSkeleton(skeleton: Skeleton | undefined): void {
+    if (skeleton === this.mirror?.skeleton) return;
+    this.mirror?.stop();
+    this.releaseMirror();
+    this.mirror = skeleton && new SkeletonMirror(skeleton, this.view, this.onChange);
+    this.onChange();
+  }
+
+  setView(changes: Partial<SkeletonView>): void {
+    if (Object.entries(changes).every(([name, value]) => this.view[name as keyof SkeletonView] === value)) return;
+    this.view = { ...this.view, ...changes };
+    this.mirror?.setView(this.view);
+    this.onChange();
+  }
+
+  pick(scene: Scene, view: PaneView, pixel: Pixel): number | undefined {
+    this.mirror?.refresh();
+    return this.mirror && nodeAt(this.mirror, slabOf(scene, view, this.view), pixel, this.view.nodeSize);
+  }
+
+  draw(renderer: WebGLRenderer, scene: Scene, view: PaneView): void {
+    const { mirror } = this;
+    if (!mirror) return;
+    mirror.refresh();
+    const { width, height, type } = view.pane;
+    const { nodeSize } = this.view;
+    const slab = slabOf(scene, view, this.view);
+    const inPane = nearPixel(slab, [width / 2, height / 2], [width / 2 + 2 * nodeSize, height / 2 + 2 * nodeSize]);
+    const camera = paneCamera(view, slab.halfDepth);
+    const matrix = matrixOf(chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, scaling(view.stretch)));
+    const sizes = { paneSize: [width, height], pixelRatio: renderer.getPixelRatio(), nodeSize, edgeWidth: EDGE_WIDTH };
+    for (const kind of ["edges", "nodes"] as const) {
+      const marks = this.marks[kind];
+      const rows = type === "3d" ? mirror[kind].rows : marks.gather(mirror[kind], inPane);
+      if (rows.count === 0) continue;
+      marks.setUniforms({ ...sizes, halfSlice: slab.halfSlice });
+      Object.assign(marks.mesh, { geometry: rows.geometry(), matrix, matrixWorldNeedsUpdate: true });
+      renderer.render(marks.mesh, camera);
+    }
+  }
+
+  /** Frees the GPU's memory. The next frame builds it again. */
+  release(): void {
+    this.releaseMirror();
+    for (const marks of Object.values(this.marks)) marks.release();
+  }
+
+  private releaseMirror(): void {
+    this.mirror?.nodes.rows.release();
+    this.mirror?.edges.rows.release();
+  }
+}

@@ -1,0 +1,94 @@
+import { BUCKET_EDGE, boxEnd, divide, type Mag, multiply, scale, subtract, type Vec3 } from "@lamella/geometry";
+import { paneCorners, type SceneLayer } from "@lamella/scene";
+import {
+  BufferAttribute,
+  BufferGeometry,
+  CustomBlending,
+  type Data3DTexture,
+  DoubleSide,
+  GLSL3,
+  Mesh,
+  OneFactor,
+  OneMinusSrcAlphaFactor,
+  RawShaderMaterial,
+  ZeroFactor,
+} from "three";
+import type { SlicePlan } from "../buckets/layer-plan";
+import { PageTable } from "./page-table";
+import { wordsOf } from "./segment-color";
+import { SLICE_VERTEX_SHADER, sliceFragmentShader } from "./slice-shader";
+
+/** How a pass joins what is drawn already. In 3D, a plane's lowest layer must hide the planes behind it. */
+export type PassRole = "flat" | "lowestIn3d" | "upperIn3d";
+
+/** Draws one layer on one plane. */
+export class SlicePass {
+  readonly table = new PageTable();
+  readonly mesh: Mesh<BufferGeometry, RawShaderMaterial>;
+
+  constructor(layer: SceneLayer) {
+    const corners = new Float32Array([0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0]);
+    const geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(corners, 3));
+    const material = new RawShaderMaterial({
+      glslVersion: GLSL3,
+      vertexShader: SLICE_VERTEX_SHADER,
+      fragmentShader: sliceFragmentShader(layer.source, layer.shader),
+      side: DoubleSide,
+      blending: CustomBlending,
+      blendSrc: OneFactor,
+    });
+    this.mesh = new Mesh(geometry.setIndex([0, 1, 2, 2, 1, 3]), material);
+    this.mesh.frustumCulled = false;
+    this.mesh.matrixAutoUpdate = false;
+  }
+
+  /** Lays the pass on its plane. Call after the page table has been filled. */
+  place(layer: SceneLayer, { view, patch }: SlicePlan, mag: Mag, atlas: Data3DTexture | undefined): void {
+    const tableOrigin = scale(this.table.origin, BUCKET_EDGE);
+    const inTable = (position: Vec3): Vec3 => subtract(divide(position, mag), tableOrigin);
+    this.set({
+      ...patch,
+      origin: subtract(patch.origin, tableOrigin),
+      boxStart: inTable(layer.source.boundingBox.topLeft),
+      boxEnd: inTable(boxEnd(layer.source.boundingBox)),
+      tableOrigin,
+      tableSize: this.table.size,
+      pages: this.table.texture,
+      atlas,
+    });
+    const [corner, right, bottom] = paneCorners(view).map((point) => multiply(point, view.stretch));
+    this.mesh.matrix.fromArray([
+      ...subtract(right, corner),
+      0,
+      ...subtract(bottom, corner),
+      0,
+      ...view.ahead,
+      0,
+      ...corner,
+      1,
+    ]);
+    this.mesh.matrixWorldNeedsUpdate = true;
+  }
+
+  style({ shader, range, opacity, blend }: SceneLayer, role: PassRole, hovered: bigint): void {
+    this.mesh.material.depthTest = role !== "flat";
+    this.mesh.material.blendDst = role === "lowestIn3d" ? ZeroFactor : OneMinusSrcAlphaFactor;
+    this.set({ opacity, covers: Number(blend === "cover") });
+    if (shader.type === "segments") this.set({ hovered: wordsOf(hovered) });
+    else {
+      const { color, gamma, inverted } = shader;
+      this.set({ color, gamma, inverted: Number(inverted), range: [range[0], range[1] - range[0]] });
+    }
+  }
+
+  dispose(): void {
+    this.table.release();
+    this.mesh.geometry.dispose();
+    this.mesh.material.dispose();
+  }
+
+  private set(values: Record<string, unknown>): void {
+    const { uniforms } = this.mesh.material;
+    for (const [name, value] of Object.entries(values)) uniforms[name] = { value };
+  }
+}
