@@ -32,3 +32,9 @@ export function readServiceConfig(variables: Record<string, string | undefined>)
     dataStoreUrl: parsed.data.LAMELLA_DATA_STORE_URL,
   };
 }
+
+/** Where the service with this URL listens. */
+export function listenAddress(url: string): { host: string; port: number } {
+  const { hostname, port } = new URL(url);
+  return { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port || 80) };
+}

@@ -1,0 +1,3 @@
+/** The closing section of a command's help, for `addHelpText("after", …)`. */
+export const examples = (...commands: string[]): string =>
+  `\nExamples:\n${commands.map((command) => `  ${command}`).join("\n")}`;

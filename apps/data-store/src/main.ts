@@ -1,0 +1,16 @@
+import { join } from "node:path";
+import { listenAddress, readServiceConfig } from "@lamella/contracts/node";
+import Fastify from "fastify";
+import { forwarding } from "./gateway/forwarding";
+import { health } from "./gateway/health";
+import { FolderWatch } from "./inventory/folder-watch";
+import { keepReporting } from "./inventory/reporting";
+
+const config = readServiceConfig(process.env);
+const app = Fastify({ logger: { level: "error", stream: process.stderr } });
+
+const firstReport = keepReporting(new FolderWatch(join(config.dataFolder, "datasets")), config);
+await app.register(health, { config, firstReport });
+// A reply says when a service is down, and `serve` says why. A line for each request would bury that.
+await app.register(forwarding, { config, logLevel: "silent" });
+await app.listen(listenAddress(config.dataStoreUrl));

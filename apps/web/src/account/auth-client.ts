@@ -1,0 +1,30 @@
+import { createAuthClient } from "better-auth/client";
+
+const client = createAuthClient();
+
+async function succeeded(call: Promise<{ error: { message?: string; statusText: string } | null }>): Promise<void> {
+  const { error } = await call;
+  if (error) throw new Error(error.message ?? error.statusText);
+}
+
+/** Signing in and out loads a page afresh, so that nothing of the previous user stays in memory. */
+export async function signIn(email: string, password: string, destination: string): Promise<void> {
+  await succeeded(client.signIn.email({ email: email.trim(), password }));
+  // The fragment holds the viewer's position, and has come along through the redirect.
+  window.location.assign(destination + window.location.hash);
+}
+
+export async function signOut(): Promise<void> {
+  await succeeded(client.signOut());
+  window.location.assign("/sign-in");
+}
+
+export const changePassword = (currentPassword: string, newPassword: string): Promise<void> =>
+  succeeded(client.changePassword({ currentPassword, newPassword, revokeOtherSessions: true }));
+
+/** Also extends a session that is still valid. */
+export async function isSignedIn(): Promise<boolean> {
+  const { data, error } = await client.getSession();
+  if (error) throw new Error(error.message ?? error.statusText);
+  return data !== null;
+}

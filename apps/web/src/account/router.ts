@@ -1,0 +1,22 @@
+import { createToken, listTokens, redeemSetupKey, revokeToken } from "@lamella/catalog";
+import { recordId } from "@lamella/contracts";
+import { z } from "zod";
+import { publicProcedure, router, userProcedure } from "../api/procedures";
+
+export const accountRouter = router({
+  me: userProcedure.query(({ ctx }) => ctx.actor),
+
+  createFirstAdmin: publicProcedure
+    .input(z.object({ key: z.string(), name: z.string(), email: z.string(), password: z.string() }))
+    .mutation(({ ctx, input: { key, ...admin } }) => redeemSetupKey(ctx.catalog, key, admin)),
+
+  tokens: userProcedure.query(({ ctx }) => listTokens(ctx.catalog, ctx.actor)),
+
+  createToken: userProcedure
+    .input(z.object({ name: z.string() }))
+    .mutation(({ ctx, input }) => createToken(ctx.catalog, ctx.actor, input.name)),
+
+  revokeToken: userProcedure
+    .input(z.object({ id: recordId }))
+    .mutation(({ ctx, input }) => revokeToken(ctx.catalog, ctx.actor, input.id)),
+});

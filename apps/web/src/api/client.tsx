@@ -1,0 +1,48 @@
+"use client";
+
+import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
+import { createTRPCClient, httpBatchLink, httpLink, splitLink, TRPCClientError } from "@trpc/client";
+import type { inferRouterOutputs } from "@trpc/server";
+import { createTRPCContext } from "@trpc/tanstack-react-query";
+import { type ReactNode, useState } from "react";
+import type { AppRouter } from "./router";
+
+export type ApiOutputs = inferRouterOutputs<AppRouter>;
+
+/** For calls outside React: `api.datasets.grant.query({ id })`. */
+export const api = createTRPCClient<AppRouter>({
+  links: [
+    splitLink({
+      condition: ({ input }) => input instanceof FormData,
+      true: httpLink({ url: "/api/trpc" }),
+      false: httpBatchLink({ url: "/api/trpc", maxItems: 20 }),
+    }),
+  ],
+});
+
+const context = createTRPCContext<AppRouter>();
+
+/** For components: `useQuery(useTRPC().datasets.list.queryOptions())`. */
+export const useTRPC = context.useTRPC;
+
+const isRefusal = (error: unknown): boolean => error instanceof TRPCClientError && error.data?.httpStatus < 500;
+
+const createQueryClient = (): QueryClient =>
+  new QueryClient({
+    defaultOptions: {
+      // The server is often on this machine or network, so the browser's idea of being offline says nothing.
+      queries: { networkMode: "always", retry: (failures, error) => failures < 2 && !isRefusal(error) },
+      mutations: { networkMode: "always" },
+    },
+  });
+
+export function ApiProvider({ children }: { children: ReactNode }): ReactNode {
+  const [queryClient] = useState(createQueryClient);
+  return (
+    <QueryClientProvider client={queryClient}>
+      <context.TRPCProvider trpcClient={api} queryClient={queryClient}>
+        {children}
+      </context.TRPCProvider>
+    </QueryClientProvider>
+  );
+}

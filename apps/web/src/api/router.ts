@@ -1,0 +1,14 @@
+import { accountRouter } from "../account/router";
+import { annotationsRouter } from "../annotation-records/router";
+import { datasetsRouter } from "../datasets/router";
+import { viewsRouter } from "../views/router";
+import { router } from "./procedures";
+
+export const appRouter = router({
+  account: accountRouter,
+  annotations: annotationsRouter,
+  datasets: datasetsRouter,
+  views: viewsRouter,
+});
+
+export type AppRouter = typeof appRouter;

@@ -1,0 +1,1 @@
+export { FullWindow as default } from "../../shell/full-window";

@@ -1,0 +1,88 @@
+import { type Actor, type AnnotationAccess, annotationAccess, readableAnnotations } from "./access";
+import type { Catalog } from "./catalog";
+import { RefusedError } from "./errors";
+import type { Prisma } from "./generated/client";
+import type { ListQuery, Page } from "./paging";
+import { containing, storable, storableJson } from "./text";
+
+const include = {
+  owner: { select: { id: true, name: true, email: true } },
+  dataset: { select: { id: true, name: true } },
+} as const;
+
+export type AnnotationRecord = Prisma.AnnotationGetPayload<{ include: typeof include }> & {
+  /** What the actor who asked may do with it. */
+  readonly access: AnnotationAccess;
+};
+
+/** The part of an annotation that lists show, as of one version. */
+export interface AnnotationCopy {
+  readonly version: number;
+  readonly name: string;
+  readonly description: string;
+  readonly layers: readonly object[];
+  /** Epoch milliseconds. */
+  readonly modified: number;
+}
+
+const columnsOf = (
+  copy: AnnotationCopy,
+): Pick<Prisma.AnnotationCreateManyInput, "version" | "name" | "description" | "layers" | "modifiedAt"> => ({
+  version: copy.version,
+  name: storable(copy.name),
+  description: storable(copy.description),
+  layers: storableJson(copy.layers),
+  modifiedAt: new Date(copy.modified),
+});
+
+/** Lists an annotation that the tracing-store already holds, with the actor as its owner. */
+export async function recordAnnotation(
+  { db }: Catalog,
+  actor: Actor,
+  { id, datasetId }: { readonly id: string; readonly datasetId: string },
+  copy: AnnotationCopy,
+): Promise<void> {
+  await db.annotation.create({ data: { id, datasetId, ownerId: actor.id, ...columnsOf(copy) } });
+}
+
+/** Copies may arrive twice or out of order; the newest version wins. */
+export async function updateAnnotationCopy({ db }: Catalog, id: string, copy: AnnotationCopy): Promise<void> {
+  await db.annotation.updateMany({ where: { id, version: { lt: copy.version } }, data: columnsOf(copy) });
+}
+
+export async function getAnnotation({ db }: Catalog, actor: Actor, id: string): Promise<AnnotationRecord> {
+  const annotation = await db.annotation.findFirst({ where: { id, AND: readableAnnotations(actor) }, include });
+  if (!annotation) throw new RefusedError("not-found", `There is no annotation with the id ${id}.`);
+  return { ...annotation, access: annotationAccess(actor, annotation) };
+}
+
+/** The actor's own annotations. */
+export async function listAnnotations(
+  { db }: Catalog,
+  actor: Actor,
+  query: ListQuery<"name" | "dataset" | "modified">,
+): Promise<Page<AnnotationRecord>> {
+  const text = containing(query.search);
+  const where = {
+    ownerId: actor.id,
+    AND: readableAnnotations(actor),
+    OR: [{ name: text }, { description: text }, { id: text }, { dataset: { name: text } }],
+  };
+  const direction: Prisma.SortOrder = query.descending ? "desc" : "asc";
+  const orders = {
+    name: { name: direction },
+    dataset: { dataset: { name: direction } },
+    modified: { modifiedAt: direction },
+  };
+  const [rows, total] = await Promise.all([
+    db.annotation.findMany({
+      where,
+      include,
+      orderBy: [orders[query.sortBy], { id: "asc" }],
+      skip: query.offset,
+      take: query.limit,
+    }),
+    db.annotation.count({ where }),
+  ]);
+  return { items: rows.map((row) => ({ ...row, access: annotationAccess(actor, row) })), total };
+}

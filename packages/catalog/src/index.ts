@@ -1,0 +1,15 @@
+export type { Actor, AnnotationAccess } from "./access";
+export { ownOrigins } from "./accounts/auth";
+export { handleAuthRequest } from "./accounts/auth-requests";
+export * from "./accounts/first-admin";
+export { actorOfSession, actorOfToken } from "./accounts/identify";
+export { createToken, listTokens, revokeToken, type TokenRecord } from "./accounts/tokens";
+export { addUser, getUserByEmail, type NewUser, resetPassword } from "./accounts/users";
+export * from "./annotations";
+export * from "./catalog";
+export * from "./datasets";
+export * from "./errors";
+export * from "./ids";
+export * from "./migrations";
+export * from "./paging";
+export * from "./views";

@@ -1,0 +1,7 @@
+/** The header in which the data-store tells the web app which path and query were asked for. */
+export const PATH_HEADER = "x-lamella-path";
+
+export const datasetPath = ({ id, name }: { readonly id: string; readonly name: string }): string =>
+  `/datasets/${name.replace(/[^\w.-]+/g, "_")}-${id}/view`;
+
+export const annotationPath = (id: string): string => `/annotations/${id}`;
