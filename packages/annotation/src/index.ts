@@ -21,5 +21,8 @@ export * from "./model/plain";
 export { Skeleton, type SkeletonChange } from "./model/skeleton";
 export { NONE } from "./model/slots";
 export * from "./model/values";
+export type { Connection, ConnectionEvents } from "./sync/link";
 export * from "./sync/protocol";
+export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";
 export * from "./tools/merge";
+export * from "./tools/tracing";

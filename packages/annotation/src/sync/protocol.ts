@@ -83,3 +83,8 @@ export type ServerMessage =
   | { type: "refused"; id: string; reason: string }
   | { type: "access"; access: Access }
   | { type: "lease"; kind: IdKind; first: number; end: number };
+
+/** The first fault that a schema found, and where. */
+export function describeIssue({ issues: [issue] }: z.ZodError): string {
+  return issue.path.length > 0 ? `${issue.path.join(".")}: ${issue.message}` : issue.message;
+}

@@ -1,0 +1,79 @@
+import { createGunzip } from "node:zlib";
+import type { AnnotationCatalogService, GrantOf } from "@lamella/contracts";
+import { verifyGrant } from "@lamella/contracts/node";
+import type { History } from "@lamella/history";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { z } from "zod";
+import { annotationIdOf, HttpError, parseOr400, versionParameter } from "../http";
+import { readActionLog } from "./action-log";
+import { ParkedGroups } from "./parked-groups";
+import { groupsSchema } from "./schemas";
+import { takeGroup } from "./update";
+
+interface Options {
+  readonly history: History;
+  readonly secret: string;
+  readonly catalog: AnnotationCatalogService;
+}
+
+const MAX_LISTED_VERSIONS = 100_000;
+
+const tokenQuery = z.object({ token: z.string().optional() });
+const rangeQuery = z.object({ oldestVersion: versionParameter, newestVersion: versionParameter });
+
+async function grantFor(request: FastifyRequest, { catalog, secret }: Options): Promise<GrantOf<"annotation">> {
+  const annotationId = annotationIdOf(request);
+  const token = request.headers["x-auth-token"] ?? parseOr400(tokenQuery, request.query).token;
+  if (typeof token !== "string" || !token) throw new HttpError(401, "Give an API token, in the X-Auth-Token header or as ?token=");
+  const answer = await catalog.grantForToken({ token, annotationId });
+  if ("refused" in answer) {
+    if (answer.refused === "unknown token") throw new HttpError(401, "The API token is not valid");
+    throw new HttpError(404, `Annotation ${annotationId} does not exist`);
+  }
+  const grant = verifyGrant(answer.grant, secret);
+  if (grant?.kind !== "annotation") throw new Error("The web app signs grants with another secret than the tracing-store's");
+  if (request.method === "POST" && grant.access !== "write") throw new HttpError(403, "You may not edit this annotation");
+  return grant;
+}
+
+/** WEBKNOSSOS's tracing routes, for existing scripts. */
+export function addCompatibleRoutes(server: FastifyInstance, options: Options): void {
+  const { history } = options;
+  const parked = new ParkedGroups();
+  server.decorateRequest("grant");
+  server.addHook("onRequest", async (request) => request.setDecorator("grant", await grantFor(request, options)));
+
+  // WEBKNOSSOS's client compresses its updates. The body limit then applies to what they unpack to.
+  server.addHook("preParsing", async (request, _, payload) => {
+    if (request.headers["content-encoding"] !== "gzip") return payload;
+    const unpacked = Object.assign(createGunzip(), { receivedEncodedLength: 0 });
+    payload.on("data", (chunk: Buffer) => {
+      unpacked.receivedEncodedLength += chunk.length;
+    });
+    return payload.pipe(unpacked);
+  });
+
+  server.post("/tracings/annotation/:id/update", async (request, reply) => {
+    const { annotationId, user } = request.getDecorator<GrantOf<"annotation">>("grant");
+    const groups = parseOr400(groupsSchema, request.body);
+    await history.use(annotationId, async (log) => {
+      for (const group of groups) await takeGroup(log, parked, user, group);
+    });
+    return reply.send();
+  });
+
+  server.get("/tracings/annotation/:id/newestVersion", (request) =>
+    history.use(annotationIdOf(request), async ({ version }) => ({ version })),
+  );
+
+  server.get("/tracings/annotation/:id/updateActionLog", (request) =>
+    history.use(annotationIdOf(request), (log) => {
+      const { oldestVersion = 0, newestVersion = log.version } = parseOr400(rangeQuery, request.query);
+      const newest = Math.min(newestVersion, log.version);
+      if (newest - oldestVersion > MAX_LISTED_VERSIONS) {
+        throw new HttpError(400, `Ask for at most ${MAX_LISTED_VERSIONS} versions at a time, with oldestVersion and newestVersion`);
+      }
+      return readActionLog(log, oldestVersion, newest);
+    }),
+  );
+}

@@ -1,0 +1,113 @@
+import { additionalCoordinatesSchema, idSchema, MAX_ACTIONS_PER_TRANSACTION, nameSchema, textSchema, vec3Schema } from "@lamella/annotation";
+import { z } from "zod";
+
+// WEBKNOSSOS's update actions, as its clients send them. An optional field may also be null.
+
+const share = z.number().min(0).max(1);
+const color = z.array(share).min(3).max(4);
+const onLayer = z.object({ actionTracingId: z.string() });
+
+const metadataEntry = z.object({
+  key: nameSchema,
+  stringValue: textSchema.nullish(),
+  numberValue: z.number().nullish(),
+  boolValue: z.boolean().nullish(),
+  stringListValue: z.array(textSchema).nullish(),
+});
+
+const tree = onLayer.extend({
+  id: idSchema,
+  name: nameSchema,
+  branchPoints: z.array(z.object({ nodeId: idSchema, timestamp: z.number() })),
+  comments: z.array(z.object({ nodeId: idSchema, content: textSchema })),
+  color: color.nullish(),
+  groupId: z.int().nullish(),
+  type: z.enum(["DEFAULT", "AGGLOMERATE"]).nullish(),
+  metadata: z.array(metadataEntry).nullish(),
+});
+
+const node = onLayer.extend({
+  treeId: idSchema,
+  id: idSchema,
+  position: vec3Schema,
+  timestamp: z.number(),
+  rotation: vec3Schema.nullish(),
+  radius: z.number().nullish(),
+  viewport: z.number().nullish(),
+  resolution: z.number().nullish(),
+  mag: z.number().nullish(),
+  bitDepth: z.number().nullish(),
+  interpolation: z.boolean().nullish(),
+  additionalCoordinates: additionalCoordinatesSchema.nullish(),
+});
+
+const edge = onLayer.extend({ treeId: idSchema, source: idSchema, target: idSchema });
+
+export interface NestedGroup {
+  name: string;
+  groupId: number;
+  isExpanded?: boolean | null;
+  children: NestedGroup[];
+}
+
+const MAX_GROUP_DEPTH = 100;
+
+const groupsWithin = (depth: number): z.ZodType<NestedGroup[]> =>
+  depth === 0
+    ? z.array(z.never({ error: `Groups are nested more than ${MAX_GROUP_DEPTH} deep` }))
+    : z.array(z.object({ name: nameSchema, groupId: idSchema, isExpanded: z.boolean().nullish(), children: groupsWithin(depth - 1) }));
+
+const namedBox = z.object({
+  id: idSchema,
+  name: nameSchema.nullish(),
+  isVisible: z.boolean().nullish(),
+  color: color.nullish(),
+  boundingBox: z.object({ topLeft: z.tuple([z.int(), z.int(), z.int()]), width: idSchema, height: idSchema, depth: idSchema }),
+});
+
+export const valueSchemas = {
+  createTree: tree.extend({ timestamp: z.number().nullish(), isVisible: z.boolean().nullish(), edgesAreVisible: z.boolean().nullish() }),
+  updateTree: tree.extend({ updatedId: idSchema.nullish() }),
+  deleteTree: onLayer.extend({ id: idSchema }),
+  mergeTree: onLayer.extend({ sourceId: idSchema, targetId: idSchema }),
+  moveTreeComponent: onLayer.extend({ sourceId: idSchema, targetId: idSchema, nodeIds: z.array(idSchema) }),
+  createNode: node,
+  updateNode: node,
+  deleteNode: onLayer.extend({ treeId: idSchema, nodeId: idSchema }),
+  createEdge: edge,
+  deleteEdge: edge,
+  updateTreeGroups: onLayer.extend({ treeGroups: groupsWithin(MAX_GROUP_DEPTH) }),
+  updateSkeletonTracing: onLayer.extend({
+    editPosition: vec3Schema,
+    editRotation: vec3Schema,
+    zoomLevel: z.number().positive(),
+    activeNode: idSchema.nullish(),
+    editPositionAdditionalCoordinates: additionalCoordinatesSchema.nullish(),
+  }),
+  updateTreeVisibility: onLayer.extend({ treeId: idSchema, isVisible: z.boolean() }),
+  updateTreeGroupVisibility: onLayer.extend({ treeGroupId: z.int().nullish(), isVisible: z.boolean() }),
+  updateTreeEdgesVisibility: onLayer.extend({ treeId: idSchema, edgesAreVisible: z.boolean() }),
+  updateUserBoundingBoxesInSkeletonTracing: onLayer.extend({ boundingBoxes: z.array(namedBox) }),
+  updateUserBoundingBoxVisibilityInSkeletonTracing: onLayer.extend({ boundingBoxId: idSchema.nullish(), isVisible: z.boolean() }),
+  updateMetadataOfAnnotation: z.object({ description: textSchema.nullish(), name: nameSchema.nullish() }),
+  updateTdCamera: z.object({}),
+  revertToVersion: z.object({ sourceVersion: idSchema }),
+};
+
+export type UpdateName = keyof typeof valueSchemas;
+export type ValueOf<Name extends UpdateName> = z.infer<(typeof valueSchemas)[Name]>;
+export type Update = { [Name in UpdateName]: { name: Name; value: ValueOf<Name> } }[UpdateName];
+
+export const groupsSchema = z.array(
+  z
+    .object({
+      version: idSchema,
+      transactionId: z.string().regex(/^[!-~]{1,150}$/),
+      transactionGroupCount: z.int().min(1).max(10_000),
+      transactionGroupIndex: idSchema,
+      actions: z.array(z.object({ name: z.string(), value: z.looseObject({}).default({}) })).max(MAX_ACTIONS_PER_TRANSACTION),
+      info: textSchema.nullish(),
+    })
+    .refine((group) => group.transactionGroupIndex < group.transactionGroupCount, "The group's index is not below the count"),
+);
+export type UpdateGroup = z.infer<typeof groupsSchema>[number];

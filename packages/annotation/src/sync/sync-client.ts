@@ -1,0 +1,285 @@
+import type { Action } from "../actions/registry";
+import { Annotation, randomUuid } from "../model/annotation";
+import { refuse } from "../model/errors";
+import type { IdKind, NextId } from "../tools/merge";
+import { IdPool } from "./id-pool";
+import { Link, type LinkTiming, type LinkTransport } from "./link";
+import {
+  type Access,
+  describeIssue,
+  type Entry,
+  MAX_ACTIONS_PER_TRANSACTION,
+  MAX_MESSAGE_BYTES,
+  type ServerMessage,
+  type Transaction,
+  transactionSchema,
+} from "./protocol";
+import { Replica } from "./replica";
+import { type Direction, type Step, UndoStacks } from "./undo-stacks";
+
+/** Keeps unanswered transactions through a reload. Calls take effect in the order in which they are made. */
+export interface Outbox {
+  /** Oldest first. */
+  list(): Promise<Transaction[]>;
+  add(transaction: Transaction): void;
+  remove(id: string): void;
+}
+
+export interface SyncOptions {
+  readonly transport: LinkTransport & { load(version: number): Promise<Annotation> };
+  readonly outbox: Outbox;
+  /** The server did not take an edit, and it has been taken back. */
+  onRefused(transaction: Transaction, reason: string): void;
+  readonly timing?: LinkTiming;
+}
+
+export type ConnectionState = "connecting" | "online" | "offline" | "no access";
+
+/** Edits an annotation at once, and keeps it in step with the server, which decides the order of all edits. */
+export class SyncClient {
+  /** The server's newest version that this client has; null until it is loaded. */
+  version: number | null = null;
+  access: Access = "read";
+  connection: ConnectionState = "connecting";
+  readonly #replica = new Replica(new Annotation());
+  readonly #stacks = new UndoStacks();
+  readonly #ids = new IdPool();
+  readonly #listeners = new Set<() => void>();
+  readonly #link: Link;
+  #isStopped = false;
+
+  constructor(private readonly options: SyncOptions) {
+    const pendingIds = (): string[] => this.#replica.pending.map((step) => step.transaction.id);
+    this.#link = new Link(
+      options.transport,
+      {
+        hello: (grant) => ({ type: "hello", grant, version: this.version, pending: pendingIds() }),
+        message: (message) => this.#receive(message).finally(() => this.#changed()),
+        lost: (cause) => {
+          this.connection = cause;
+          this.#changed();
+        },
+      },
+      options.timing,
+    );
+  }
+
+  /** Another object after a restore or a long absence. */
+  get annotation(): Annotation {
+    return this.#replica.annotation;
+  }
+
+  get pendingCount(): number {
+    return this.#replica.pending.length;
+  }
+
+  /** Whether the annotation is loaded and, for someone who may edit, new things can get ids. */
+  get isReady(): boolean {
+    return this.version !== null && (this.access === "read" || this.#ids.isStocked);
+  }
+
+  /** Why an edit would be refused now. */
+  get editingObstacle(): string | undefined {
+    if (this.version === null) return "The annotation is still loading";
+    if (this.connection === "no access") return "You no longer have access to this annotation";
+    if (this.access === "read") return "You may view this annotation, but not edit it";
+    return this.#isRestoring ? "A version is being restored" : undefined;
+  }
+
+  get #isRestoring(): boolean {
+    return this.#replica.pending.at(-1)?.transaction.kind === "restore";
+  }
+
+  /** Called after every change of any kind. Returns the function that unsubscribes. */
+  subscribe(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** Resolves once `condition` holds. */
+  until(condition: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      const check = (): void => {
+        if (!condition()) return;
+        this.#listeners.delete(check);
+        resolve();
+      };
+      this.#listeners.add(check);
+      check();
+    });
+  }
+
+  /** Connects, and sends what the outbox holds. It can follow `stop`. */
+  async start(): Promise<void> {
+    this.#isStopped = false;
+    const waiting = this.version === null ? await this.options.outbox.list() : [];
+    if (this.#isStopped) return;
+    for (const transaction of waiting)
+      if (!this.#find(transaction.id)) this.#replica.pending.push({ transaction, touched: [] });
+    this.#link.open();
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    const ranges = this.#ids.drain();
+    if (this.connection === "online" && this.access === "write") this.#link.send({ type: "release", ranges });
+    this.#link.close();
+    this.connection = "connecting";
+  }
+
+  readonly nextId: NextId = (kind) => {
+    this.#requireEditable();
+    const { skeleton, boxes } = this.annotation;
+    const things = { node: { has: (id: number) => skeleton.hasNode(id) }, tree: skeleton.trees, box: boxes };
+    // Scripts on the compatible routes choose their own ids, and know nothing of leases.
+    const isTaken = (id: number): boolean => (kind === "group" ? !!skeleton.groups.get(id) : things[kind].has(id));
+    let id = this.#ids.take(kind);
+    while (isTaken(id)) id = this.#ids.take(kind);
+    return id;
+  };
+
+  /** Makes sure that `nextId` can give this many ids. */
+  async reserveIds(counts: Partial<Record<IdKind, number>>): Promise<void> {
+    this.#requireEditable();
+    this.#ids.want(counts);
+    this.#requestIds();
+    await this.until(() => this.#ids.isStocked || this.connection !== "online");
+  }
+
+  /** One transaction, and one undo step. Throws an `ActionError`, and changes nothing, if it does not fit. */
+  edit(actions: Action[]): void {
+    this.#submit({ id: randomUuid(), kind: "edit", actions });
+  }
+
+  restore(version: number): void {
+    this.#submit({ id: randomUuid(), kind: "restore", version });
+  }
+
+  canReverse(direction: Direction): boolean {
+    return this.#stacks.has(direction);
+  }
+
+  /** Undoes this client's last step, or redoes the last one undone, as a new transaction. */
+  async reverse(direction: Direction): Promise<void> {
+    // A restore is reversed by version number, so all before it must have been answered.
+    const mustWait = (): boolean =>
+      this.#isRestoring || (this.#stacks.peek(direction)?.transaction.kind === "restore" && this.pendingCount > 0);
+    while (mustWait() && this.connection === "online")
+      await this.until(() => !mustWait() || this.connection !== "online");
+    this.#requireEditable();
+    if (this.#stacks.peek(direction)?.transaction.kind === "restore") this.#requireOnline();
+    try {
+      const { transaction, inverse, version = 0 } = this.#stacks.take(direction);
+      const id = randomUuid();
+      if (transaction.kind === "restore") {
+        this.#submit({ id, kind: "restore", version: version - 1, onlyAfter: this.version ?? 0 }, direction);
+      } else {
+        this.#submit({ id, kind: direction, actions: inverse ?? refuse("That step no longer fits") }, direction);
+      }
+    } finally {
+      this.#changed();
+    }
+  }
+
+  #requireEditable(): void {
+    if (this.editingObstacle) refuse(this.editingObstacle);
+  }
+
+  #requireOnline(): void {
+    if (this.connection !== "online") refuse("Restoring a version needs a connection to the server");
+  }
+
+  #submit(given: Transaction, cause?: Direction): void {
+    this.#requireEditable();
+    if (given.kind === "restore") this.#requireOnline();
+    const step: Step = { transaction: asSent(given), touched: [] };
+    this.#replica.push(step);
+    this.#stacks.record(step, cause);
+    if (given.kind !== "restore") this.options.outbox.add(step.transaction);
+    if (this.connection === "online") this.#link.send({ type: "commit", transaction: step.transaction });
+    this.#requestIds();
+    this.#changed();
+  }
+
+  #requestIds(): void {
+    if (this.connection !== "online" || this.access !== "write") return;
+    for (const request of this.#ids.requests()) this.#link.send({ type: "lease", ...request });
+  }
+
+  #find(id: string): Step | undefined {
+    return this.#replica.pending.find((step) => step.transaction.id === id);
+  }
+
+  async #receive(message: ServerMessage): Promise<void> {
+    if (message.type === "welcome") await this.#catchUp(message);
+    else if (message.type === "entry") await this.#takeEntry(message.entry);
+    else if (message.type === "access") this.access = message.access;
+    else if (message.type === "lease") this.#ids.add(message);
+    else this.#takeRefusal(message.id, message.reason);
+    this.#requestIds();
+  }
+
+  async #catchUp({ version, access, committed, missed }: Extract<ServerMessage, { type: "welcome" }>): Promise<void> {
+    if (missed) {
+      for (const entry of missed) await this.#takeEntry(entry);
+    } else {
+      await this.#load(version, committed);
+      this.#stacks.clearCommitted();
+    }
+    this.access = access;
+    this.connection = "online";
+    this.#ids.forgetRequests();
+    for (const { transaction } of this.#replica.pending) this.#link.send({ type: "commit", transaction });
+  }
+
+  async #load(version: number, committed: readonly string[]): Promise<void> {
+    const annotation = await this.options.transport.load(version);
+    const steps = committed.flatMap((id) => this.#find(id) ?? []);
+    this.#replica.replace(annotation, steps);
+    this.version = version;
+    for (const step of steps) this.#settle(step, version);
+  }
+
+  async #takeEntry({ note, transaction }: Entry): Promise<void> {
+    if (note.version !== (this.version ?? 0) + 1) throw new Error(`Version ${note.version} came out of turn`);
+    const own = this.#find(transaction.id);
+    if (transaction.kind === "restore") {
+      await this.#load(note.version, [transaction.id]);
+      if (!own) this.#stacks.clearCommitted();
+      return;
+    }
+    const touched = this.#replica.commit(transaction.actions, own);
+    this.version = note.version;
+    if (own) this.#settle(own, note.version);
+    else this.#stacks.noteOthers(touched, note.version, note.author.name);
+  }
+
+  #settle(step: Step, version: number): void {
+    step.version = version;
+    this.options.outbox.remove(step.transaction.id);
+  }
+
+  #takeRefusal(id: string, reason: string): void {
+    const step = this.#find(id);
+    if (!step) return;
+    this.#replica.drop(step);
+    this.#stacks.forget(step);
+    this.options.outbox.remove(id);
+    this.options.onRefused(step.transaction, reason);
+  }
+
+  #changed(): void {
+    for (const listener of [...this.#listeners]) listener();
+  }
+}
+
+/** The transaction as the server will see it, so that both apply the same thing. */
+function asSent(transaction: Transaction): Transaction {
+  const json = JSON.stringify(transaction);
+  const isTooLong = transaction.kind !== "restore" && transaction.actions.length > MAX_ACTIONS_PER_TRANSACTION;
+  if (isTooLong || new TextEncoder().encode(json).length > MAX_MESSAGE_BYTES - 100) {
+    refuse(`The edit is larger than the ${MAX_MESSAGE_BYTES / 2 ** 20} MiB that one step may have`);
+  }
+  const parsed = transactionSchema.safeParse(JSON.parse(json));
+  return parsed.success ? parsed.data : refuse(describeIssue(parsed.error));
+}
