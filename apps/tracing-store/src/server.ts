@@ -1,6 +1,12 @@
 import websocket from "@fastify/websocket";
 import { MAX_MESSAGE_BYTES } from "@lamella/annotation";
-import { type AnnotationCatalogService, GRANT_HEADER, HISTORY_PATH, type HistoryService, historyRouter } from "@lamella/contracts";
+import {
+  type AnnotationCatalogService,
+  GRANT_HEADER,
+  HISTORY_PATH,
+  type HistoryService,
+  historyRouter,
+} from "@lamella/contracts";
 import { verifyGrant } from "@lamella/contracts/node";
 import type { Fossil } from "@lamella/fossil";
 import { History, MissingError } from "@lamella/history";
@@ -31,13 +37,21 @@ export async function createTracingStore({ fossil, secret, catalog }: TracingSto
     return reply.status(status).send({ messages: [{ error: error.message }] });
   });
   server.setNotFoundHandler((request, reply) =>
-    reply.status(404).send({ messages: [{ error: `There is no route ${request.method} ${request.url.split("?")[0]}` }] }),
+    reply
+      .status(404)
+      .send({ messages: [{ error: `There is no route ${request.method} ${request.url.split("?")[0]}` }] }),
   );
   server.get("/health", async () => ({ status: "ok" }));
 
   const service: HistoryService = { versions: (id, range) => history.use(id, (log) => log.notes(range)) };
-  const createContext = ({ req }: CreateFastifyContextOptions) => ({ service, grant: verifyGrant(req.headers[GRANT_HEADER], secret) });
-  await server.register(fastifyTRPCPlugin, { prefix: HISTORY_PATH, trpcOptions: { router: historyRouter, createContext } });
+  const createContext = ({ req }: CreateFastifyContextOptions) => ({
+    service,
+    grant: verifyGrant(req.headers[GRANT_HEADER], secret),
+  });
+  await server.register(fastifyTRPCPlugin, {
+    prefix: HISTORY_PATH,
+    trpcOptions: { router: historyRouter, createContext },
+  });
   await server.register(websocket, { options: { maxPayload: MAX_MESSAGE_BYTES } });
   await server.register(async (scope) => addLiveRoute(scope, { history, secret, onError: logError }));
   await server.register(async (scope) => addStateRoutes(scope, { history, secret }));

@@ -1,4 +1,9 @@
-import { type AnnotationCatalogRouter, type AnnotationCatalogService, GRANT_HEADER, WEB_INTERNAL_PATH } from "@lamella/contracts";
+import {
+  type AnnotationCatalogRouter,
+  type AnnotationCatalogService,
+  GRANT_HEADER,
+  WEB_INTERNAL_PATH,
+} from "@lamella/contracts";
 import { type ServiceConfig, signGrant } from "@lamella/contracts/node";
 import { createTRPCClient, httpLink } from "@trpc/client";
 

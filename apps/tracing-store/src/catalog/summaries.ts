@@ -56,7 +56,9 @@ export class SummaryReporter {
       if (this.#isStopped) return;
       this.#due.delete(id);
       try {
-        const summary = await this.history.use(id, (log) => log.withNewest((annotation, note) => summarize(id, annotation, note)));
+        const summary = await this.history.use(id, (log) =>
+          log.withNewest((annotation, note) => summarize(id, annotation, note)),
+        );
         await this.catalog.storeSummary(summary);
         await this.history.markReported(id, summary.version);
       } catch (error) {
@@ -64,7 +66,8 @@ export class SummaryReporter {
         failure = (error as Error).message;
       }
     }
-    if (failure && failure !== this.#lastFailure) console.error(`tracing-store: lists lag until the web app answers (${failure})`);
+    if (failure && failure !== this.#lastFailure)
+      console.error(`tracing-store: lists lag until the web app answers (${failure})`);
     this.#lastFailure = failure;
     this.#timer = undefined;
     this.#schedule(failure ? RETRY_MS : GATHER_MS);

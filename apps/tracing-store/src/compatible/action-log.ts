@@ -11,7 +11,11 @@ export interface LoggedAction {
  * Versions `oldest` to `newest` as WEBKNOSSOS's actions, newest first. Those that came through the update route are
  * given back as they were sent; the others are translated, which needs the annotation as each one found it.
  */
-export async function readActionLog(log: AnnotationLog, oldest: number, newest: number): Promise<{ version: number; value: LoggedAction[] }[]> {
+export async function readActionLog(
+  log: AnnotationLog,
+  oldest: number,
+  newest: number,
+): Promise<{ version: number; value: LoggedAction[] }[]> {
   const listed: { version: number; value: LoggedAction[] }[] = [];
   let state: Annotation | undefined;
   for (const { note, transaction, original } of await log.entries(oldest, newest)) {
@@ -25,7 +29,10 @@ export async function readActionLog(log: AnnotationLog, oldest: number, newest: 
       actions ??= translated;
     }
     const stamp = { actionTimestamp: note.time, actionAuthorId: note.author.id };
-    listed.push({ version: note.version, value: actions.map(({ name, value }) => ({ name, value: { ...value, ...stamp } })) });
+    listed.push({
+      version: note.version,
+      value: actions.map(({ name, value }) => ({ name, value: { ...value, ...stamp } })),
+    });
   }
   return listed.reverse();
 }

@@ -20,7 +20,9 @@ const edgeKey = ([a, b]: Edge): string => (a < b ? `${a} ${b}` : `${b} ${a}`);
 
 /** The fields of `wanted` that differ from `current`, so that the history tells what really changed. */
 const differences = <T extends object>(current: T, wanted: Partial<T>): Partial<T> =>
-  Object.fromEntries(Object.entries(wanted).filter(([field, value]) => !isDeepStrictEqual(current[field as keyof T], value))) as Partial<T>;
+  Object.fromEntries(
+    Object.entries(wanted).filter(([field, value]) => !isDeepStrictEqual(current[field as keyof T], value)),
+  ) as Partial<T>;
 
 type Marks = Pick<ValueOf<"createTree">, "comments" | "branchPoints">;
 
@@ -68,7 +70,10 @@ class Translation {
     switch (name) {
       case "createTree": {
         const shown = { visible: value.isVisible ?? true, edgesVisible: value.edgesAreVisible ?? true };
-        this.#apply({ type: "addTree", tree: makeTree(value.id, { ...treeFields(value, colorForId(value.id)), ...shown }) });
+        this.#apply({
+          type: "addTree",
+          tree: makeTree(value.id, { ...treeFields(value, colorForId(value.id)), ...shown }),
+        });
         this.#marks.set(value.id, value);
         break;
       }
@@ -133,12 +138,17 @@ class Translation {
       case "updateUserBoundingBoxVisibilityInSkeletonTracing": {
         const { boundingBoxId: id, isVisible: visible } = value;
         if (id != null && !this.annotation.boxes.has(id)) refuse(`Box ${id} does not exist`);
-        this.#replaceBoxes(Array.from(this.annotation.boxes.values(), (box) => ((id ?? box.id) === box.id ? { ...box, visible } : box)));
+        this.#replaceBoxes(
+          Array.from(this.annotation.boxes.values(), (box) => ((id ?? box.id) === box.id ? { ...box, visible } : box)),
+        );
         break;
       }
       case "updateMetadataOfAnnotation": {
         const { properties } = this.annotation;
-        const wanted = { name: value.name ?? properties.name, description: value.description ?? properties.description };
+        const wanted = {
+          name: value.name ?? properties.name,
+          description: value.description ?? properties.description,
+        };
         const changes = differences(properties, wanted);
         if (Object.keys(changes).length > 0) this.#apply({ type: "updateProperties", changes });
         break;
@@ -153,15 +163,24 @@ class Translation {
     for (const [treeId, { comments, branchPoints }] of this.#marks) {
       const texts = new Map(comments.map(({ nodeId, content }) => [nodeId, content]));
       const times = new Map(branchPoints.map(({ nodeId, timestamp }) => [nodeId, timestamp]));
-      this.#replaceMarks(treeId, this.#skeleton.comments, texts, (nodeId, text) => ({ type: "setComment", nodeId, text }));
-      this.#replaceMarks(treeId, this.#skeleton.branchPoints, times, (nodeId, time) => ({ type: "setBranchPoint", nodeId, time }));
+      this.#replaceMarks(treeId, this.#skeleton.comments, texts, (nodeId, text) => ({
+        type: "setComment",
+        nodeId,
+        text,
+      }));
+      this.#replaceMarks(treeId, this.#skeleton.branchPoints, times, (nodeId, time) => ({
+        type: "setBranchPoint",
+        nodeId,
+        time,
+      }));
     }
     if (!this.#groups) return;
     const kept = new Set(this.#groups.map((group) => group.id));
     for (const { id, groupId } of this.#skeleton.trees.values()) {
       if (groupId !== null && !kept.has(groupId)) this.#changeTree(id, { groupId: null });
     }
-    for (const { id } of this.#skeleton.groups.list().reverse()) if (!kept.has(id)) this.#apply({ type: "removeTreeGroup", id });
+    for (const { id } of this.#skeleton.groups.list().reverse())
+      if (!kept.has(id)) this.#apply({ type: "removeTreeGroup", id });
   }
 
   #apply(action: Action): void {
@@ -193,7 +212,8 @@ class Translation {
   #showGroup(groupId: number, visible: boolean): void {
     const { groups, trees } = this.#skeleton;
     if (groupId >= 0 && !groups.get(groupId)) refuse(`Group ${groupId} does not exist`);
-    for (const tree of trees.values()) if (groupId < 0 || groups.isWithin(tree.groupId, groupId)) this.#changeTree(tree.id, { visible });
+    for (const tree of trees.values())
+      if (groupId < 0 || groups.isWithin(tree.groupId, groupId)) this.#changeTree(tree.id, { visible });
   }
 
   #createNode(value: ValueOf<"createNode">): void {
@@ -231,7 +251,8 @@ class Translation {
       }
     }
     for (const nodeId of moving) {
-      if (this.#skeleton.treeIdOf(nodeId) !== targetId) this.#apply({ type: "moveComponent", nodeId, treeId: targetId });
+      if (this.#skeleton.treeIdOf(nodeId) !== targetId)
+        this.#apply({ type: "moveComponent", nodeId, treeId: targetId });
     }
   }
 
@@ -255,7 +276,8 @@ class Translation {
     const kept = new Set(boxes.map((box) => box.id));
     if (kept.size < boxes.length) refuse("Two boxes have the same id");
     for (const id of this.annotation.boxes.keys()) if (!kept.has(id)) this.#apply({ type: "removeBox", id });
-    for (const box of boxes) if (!isDeepStrictEqual(this.annotation.boxes.get(box.id), box)) this.#apply({ type: "setBox", box });
+    for (const box of boxes)
+      if (!isDeepStrictEqual(this.annotation.boxes.get(box.id), box)) this.#apply({ type: "setBox", box });
   }
 }
 

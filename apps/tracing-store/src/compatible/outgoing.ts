@@ -44,7 +44,10 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
       case "addTree": {
         apply();
         const { id, visible: isVisible, edgesVisible: edgesAreVisible } = action.tree;
-        updates.push({ name: "createTree", value: { ...layer, ...treeValue(skeleton, id), timestamp, isVisible, edgesAreVisible } });
+        updates.push({
+          name: "createTree",
+          value: { ...layer, ...treeValue(skeleton, id), timestamp, isVisible, edgesAreVisible },
+        });
         break;
       }
       case "removeTree":
@@ -57,7 +60,8 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
         const { visible: isVisible, edgesVisible: edgesAreVisible, ...rest } = action.changes;
         const tree = { ...layer, treeId: action.id };
         if (isVisible !== undefined) updates.push({ name: "updateTreeVisibility", value: { ...tree, isVisible } });
-        if (edgesAreVisible !== undefined) updates.push({ name: "updateTreeEdgesVisibility", value: { ...tree, edgesAreVisible } });
+        if (edgesAreVisible !== undefined)
+          updates.push({ name: "updateTreeEdgesVisibility", value: { ...tree, edgesAreVisible } });
         if (Object.keys(rest).length > 0) changedTrees.add(action.id);
         break;
       }
@@ -76,16 +80,21 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
       case "setTreeGroup":
       case "removeTreeGroup":
         apply();
-        updates.push({ name: "updateTreeGroups", value: { ...layer, treeGroups: writeGroups(skeleton.groups.list()) } });
+        updates.push({
+          name: "updateTreeGroups",
+          value: { ...layer, treeGroups: writeGroups(skeleton.groups.list()) },
+        });
         break;
       case "addNodes":
         apply();
-        for (const node of action.nodes) updates.push({ name: "createNode", value: { ...layer, treeId: action.treeId, ...writeNode(node) } });
+        for (const node of action.nodes)
+          updates.push({ name: "createNode", value: { ...layer, treeId: action.treeId, ...writeNode(node) } });
         break;
       case "removeNodes":
         for (const nodeId of action.ids) {
           const tree = { ...layer, treeId: skeleton.treeIdOf(nodeId) };
-          for (const [source, target] of skeleton.edgesAt(nodeId)) updates.push({ name: "deleteEdge", value: { ...tree, source, target } });
+          for (const [source, target] of skeleton.edgesAt(nodeId))
+            updates.push({ name: "deleteEdge", value: { ...tree, source, target } });
           updates.push({ name: "deleteNode", value: { ...tree, nodeId } });
           noteMarks([nodeId], tree.treeId);
           applyActions(annotation, [{ type: "removeNodes", ids: [nodeId] }]);
@@ -93,7 +102,10 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
         break;
       case "updateNode":
         apply();
-        updates.push({ name: "updateNode", value: { ...layer, treeId: skeleton.treeIdOf(action.id), ...writeNode(skeleton.node(action.id)) } });
+        updates.push({
+          name: "updateNode",
+          value: { ...layer, treeId: skeleton.treeIdOf(action.id), ...writeNode(skeleton.node(action.id)) },
+        });
         break;
       case "addEdge":
       case "removeEdge": {
@@ -111,14 +123,21 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
       case "setBox":
       case "removeBox":
         apply();
-        updates.push({ name: "updateUserBoundingBoxesInSkeletonTracing", value: { ...layer, boundingBoxes: writeBoxes(listBoxes(annotation)) } });
+        updates.push({
+          name: "updateUserBoundingBoxesInSkeletonTracing",
+          value: { ...layer, boundingBoxes: writeBoxes(listBoxes(annotation)) },
+        });
         break;
       case "updateProperties": {
         apply();
         const { startView: view, ...texts } = action.changes;
         if (Object.keys(texts).length > 0) updates.push({ name: "updateMetadataOfAnnotation", value: texts });
         if (!view) break;
-        const camera = { editPosition: view.position ?? [0, 0, 0], editRotation: view.rotation, zoomLevel: view.zoom ?? 1 };
+        const camera = {
+          editPosition: view.position ?? [0, 0, 0],
+          editRotation: view.rotation,
+          zoomLevel: view.zoom ?? 1,
+        };
         const rest = { activeNode: view.activeNode, editPositionAdditionalCoordinates: view.additionalCoordinates };
         updates.push({ name: "updateSkeletonTracing", value: { ...layer, ...camera, ...rest } });
         break;

@@ -18,7 +18,8 @@ export class ParkedGroups {
   /** The groups before this one, all of which must have come. */
   before(key: string, { transactionGroupIndex: index }: UpdateGroup): UpdateGroup[] {
     const groups = this.#parked.get(key)?.groups ?? [];
-    if (groups.length < index) throw new HttpError(409, `Group ${groups.length} of this transaction is missing: send it again from group 0`);
+    if (groups.length < index)
+      throw new HttpError(409, `Group ${groups.length} of this transaction is missing: send it again from group 0`);
     return groups.slice(0, index);
   }
 
@@ -27,8 +28,13 @@ export class ParkedGroups {
     if (this.#parked.get(key)?.groups[group.transactionGroupIndex]) return;
     // Each group also counts for its book-keeping, so that empty ones are bounded too.
     const bytes = JSON.stringify(group).length + 1000;
-    if (this.#bytes + bytes > MAX_BYTES) throw new HttpError(413, `Unfinished transactions fill the ${MAX_BYTES / 2 ** 20} MiB kept for them`);
-    const parked = this.#parked.get(key) ?? { groups: [], bytes: 0, timer: setTimeout(() => this.drop(key), KEEP_MS).unref() };
+    if (this.#bytes + bytes > MAX_BYTES)
+      throw new HttpError(413, `Unfinished transactions fill the ${MAX_BYTES / 2 ** 20} MiB kept for them`);
+    const parked = this.#parked.get(key) ?? {
+      groups: [],
+      bytes: 0,
+      timer: setTimeout(() => this.drop(key), KEEP_MS).unref(),
+    };
     parked.groups.push(group);
     parked.bytes += bytes;
     this.#bytes += bytes;

@@ -24,15 +24,18 @@ const rangeQuery = z.object({ oldestVersion: versionParameter, newestVersion: ve
 async function grantFor(request: FastifyRequest, { catalog, secret }: Options): Promise<GrantOf<"annotation">> {
   const annotationId = annotationIdOf(request);
   const token = request.headers["x-auth-token"] ?? parseOr400(tokenQuery, request.query).token;
-  if (typeof token !== "string" || !token) throw new HttpError(401, "Give an API token, in the X-Auth-Token header or as ?token=");
+  if (typeof token !== "string" || !token)
+    throw new HttpError(401, "Give an API token, in the X-Auth-Token header or as ?token=");
   const answer = await catalog.grantForToken({ token, annotationId });
   if ("refused" in answer) {
     if (answer.refused === "unknown token") throw new HttpError(401, "The API token is not valid");
     throw new HttpError(404, `Annotation ${annotationId} does not exist`);
   }
   const grant = verifyGrant(answer.grant, secret);
-  if (grant?.kind !== "annotation") throw new Error("The web app signs grants with another secret than the tracing-store's");
-  if (request.method === "POST" && grant.access !== "write") throw new HttpError(403, "You may not edit this annotation");
+  if (grant?.kind !== "annotation")
+    throw new Error("The web app signs grants with another secret than the tracing-store's");
+  if (request.method === "POST" && grant.access !== "write")
+    throw new HttpError(403, "You may not edit this annotation");
   return grant;
 }
 
@@ -71,7 +74,10 @@ export function addCompatibleRoutes(server: FastifyInstance, options: Options): 
       const { oldestVersion = 0, newestVersion = log.version } = parseOr400(rangeQuery, request.query);
       const newest = Math.min(newestVersion, log.version);
       if (newest - oldestVersion > MAX_LISTED_VERSIONS) {
-        throw new HttpError(400, `Ask for at most ${MAX_LISTED_VERSIONS} versions at a time, with oldestVersion and newestVersion`);
+        throw new HttpError(
+          400,
+          `Ask for at most ${MAX_LISTED_VERSIONS} versions at a time, with oldestVersion and newestVersion`,
+        );
       }
       return readActionLog(log, oldestVersion, newest);
     }),

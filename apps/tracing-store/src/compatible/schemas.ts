@@ -1,4 +1,11 @@
-import { additionalCoordinatesSchema, idSchema, MAX_ACTIONS_PER_TRANSACTION, nameSchema, textSchema, vec3Schema } from "@lamella/annotation";
+import {
+  additionalCoordinatesSchema,
+  idSchema,
+  MAX_ACTIONS_PER_TRANSACTION,
+  nameSchema,
+  textSchema,
+  vec3Schema,
+} from "@lamella/annotation";
 import { z } from "zod";
 
 // WEBKNOSSOS's update actions, as its clients send them. An optional field may also be null.
@@ -55,18 +62,34 @@ const MAX_GROUP_DEPTH = 100;
 const groupsWithin = (depth: number): z.ZodType<NestedGroup[]> =>
   depth === 0
     ? z.array(z.never({ error: `Groups are nested more than ${MAX_GROUP_DEPTH} deep` }))
-    : z.array(z.object({ name: nameSchema, groupId: idSchema, isExpanded: z.boolean().nullish(), children: groupsWithin(depth - 1) }));
+    : z.array(
+        z.object({
+          name: nameSchema,
+          groupId: idSchema,
+          isExpanded: z.boolean().nullish(),
+          children: groupsWithin(depth - 1),
+        }),
+      );
 
 const namedBox = z.object({
   id: idSchema,
   name: nameSchema.nullish(),
   isVisible: z.boolean().nullish(),
   color: color.nullish(),
-  boundingBox: z.object({ topLeft: z.tuple([z.int(), z.int(), z.int()]), width: idSchema, height: idSchema, depth: idSchema }),
+  boundingBox: z.object({
+    topLeft: z.tuple([z.int(), z.int(), z.int()]),
+    width: idSchema,
+    height: idSchema,
+    depth: idSchema,
+  }),
 });
 
 export const valueSchemas = {
-  createTree: tree.extend({ timestamp: z.number().nullish(), isVisible: z.boolean().nullish(), edgesAreVisible: z.boolean().nullish() }),
+  createTree: tree.extend({
+    timestamp: z.number().nullish(),
+    isVisible: z.boolean().nullish(),
+    edgesAreVisible: z.boolean().nullish(),
+  }),
   updateTree: tree.extend({ updatedId: idSchema.nullish() }),
   deleteTree: onLayer.extend({ id: idSchema }),
   mergeTree: onLayer.extend({ sourceId: idSchema, targetId: idSchema }),
@@ -88,7 +111,10 @@ export const valueSchemas = {
   updateTreeGroupVisibility: onLayer.extend({ treeGroupId: z.int().nullish(), isVisible: z.boolean() }),
   updateTreeEdgesVisibility: onLayer.extend({ treeId: idSchema, edgesAreVisible: z.boolean() }),
   updateUserBoundingBoxesInSkeletonTracing: onLayer.extend({ boundingBoxes: z.array(namedBox) }),
-  updateUserBoundingBoxVisibilityInSkeletonTracing: onLayer.extend({ boundingBoxId: idSchema.nullish(), isVisible: z.boolean() }),
+  updateUserBoundingBoxVisibilityInSkeletonTracing: onLayer.extend({
+    boundingBoxId: idSchema.nullish(),
+    isVisible: z.boolean(),
+  }),
   updateMetadataOfAnnotation: z.object({ description: textSchema.nullish(), name: nameSchema.nullish() }),
   updateTdCamera: z.object({}),
   revertToVersion: z.object({ sourceVersion: idSchema }),
@@ -105,9 +131,14 @@ export const groupsSchema = z.array(
       transactionId: z.string().regex(/^[!-~]{1,150}$/),
       transactionGroupCount: z.int().min(1).max(10_000),
       transactionGroupIndex: idSchema,
-      actions: z.array(z.object({ name: z.string(), value: z.looseObject({}).default({}) })).max(MAX_ACTIONS_PER_TRANSACTION),
+      actions: z
+        .array(z.object({ name: z.string(), value: z.looseObject({}).default({}) }))
+        .max(MAX_ACTIONS_PER_TRANSACTION),
       info: textSchema.nullish(),
     })
-    .refine((group) => group.transactionGroupIndex < group.transactionGroupCount, "The group's index is not below the count"),
+    .refine(
+      (group) => group.transactionGroupIndex < group.transactionGroupCount,
+      "The group's index is not below the count",
+    ),
 );
 export type UpdateGroup = z.infer<typeof groupsSchema>[number];

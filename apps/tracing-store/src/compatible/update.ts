@@ -7,16 +7,24 @@ import type { ParkedGroups } from "./parked-groups";
 import { type Update, type UpdateGroup, type UpdateName, valueSchemas } from "./schemas";
 
 function parseUpdate({ name, value }: LoggedAction, index: number): Update {
-  if (!Object.hasOwn(valueSchemas, name)) refuse(`Action ${index}: "${name.slice(0, 80)}" is not an action that Lamella takes`);
+  if (!Object.hasOwn(valueSchemas, name))
+    refuse(`Action ${index}: "${name.slice(0, 80)}" is not an action that Lamella takes`);
   const parsed = valueSchemas[name as UpdateName].safeParse(value);
-  return parsed.success ? ({ name, value: parsed.data } as Update) : refuse(`Action ${index} (${name}): ${describeIssue(parsed.error)}`);
+  return parsed.success
+    ? ({ name, value: parsed.data } as Update)
+    : refuse(`Action ${index} (${name}): ${describeIssue(parsed.error)}`);
 }
 
 const conflict = (expected: number, received: number): HttpError =>
   new HttpError(409, `Incorrect version. Expected: ${expected}; Got: ${received}`);
 
 /** Handles one group under WEBKNOSSOS's strict rule: it must make the next version, or have been handled before. */
-export async function takeGroup(log: AnnotationLog, parked: ParkedGroups, author: Author, group: UpdateGroup): Promise<void> {
+export async function takeGroup(
+  log: AnnotationLog,
+  parked: ParkedGroups,
+  author: Author,
+  group: UpdateGroup,
+): Promise<void> {
   const id = `${group.transactionId}@${group.version}`;
   if (await log.answerTo(author.id, id)) return;
   const key = `${log.id}/${author.id}/${id}`;
@@ -30,12 +38,15 @@ export async function takeGroup(log: AnnotationLog, parked: ParkedGroups, author
     id,
     author,
     strictVersion: group.version,
-    original: group.info && sent[0] ? sent.with(0, { ...sent[0], value: { ...sent[0].value, info: group.info } }) : sent,
+    original:
+      group.info && sent[0] ? sent.with(0, { ...sent[0], value: { ...sent[0].value, info: group.info } }) : sent,
     prepare(annotation) {
-      if (sent.length > MAX_ACTIONS_PER_TRANSACTION) refuse(`A transaction has at most ${MAX_ACTIONS_PER_TRANSACTION} actions`);
+      if (sent.length > MAX_ACTIONS_PER_TRANSACTION)
+        refuse(`A transaction has at most ${MAX_ACTIONS_PER_TRANSACTION} actions`);
       const updates = sent.map(parseUpdate);
       const [first] = updates;
-      if (updates.length === 1 && first.name === "revertToVersion") return { id, kind: "restore", version: first.value.sourceVersion };
+      if (updates.length === 1 && first.name === "revertToVersion")
+        return { id, kind: "restore", version: first.value.sourceVersion };
       return { id, kind: "edit", actions: translateUpdates(annotation, updates) };
     },
   });

@@ -39,7 +39,11 @@ export function readNode(value: ValueOf<"createNode">): SkeletonNode {
   });
 }
 
-export const writeNode = ({ mag, time, ...same }: SkeletonNode): Omit<ValueOf<"createNode">, "actionTracingId" | "treeId"> => ({
+export const writeNode = ({
+  mag,
+  time,
+  ...same
+}: SkeletonNode): Omit<ValueOf<"createNode">, "actionTracingId" | "treeId"> => ({
   ...same,
   resolution: mag,
   timestamp: time,

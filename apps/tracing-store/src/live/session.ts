@@ -106,7 +106,8 @@ class Session {
 
   #takeGrant(signed: string): GrantOf<"annotation"> {
     const grant = verifyGrant(signed, this.options.secret);
-    if (grant?.kind !== "annotation" || grant.annotationId !== this.annotationId) throw new Dismissal("The grant is not valid");
+    if (grant?.kind !== "annotation" || grant.annotationId !== this.annotationId)
+      throw new Dismissal("The grant is not valid");
     if (this.#grant && this.#grant.user.id !== grant.user.id) throw new Dismissal("The grant is another person's");
     clearTimeout(this.#expiry);
     this.#expiry = setTimeout(() => this.#end(new Dismissal("The grant has expired")), grant.expires - Date.now());
@@ -136,7 +137,9 @@ class Session {
     for (const id of hello.pending) if ("version" in ((await log.answerTo(user.id, id)) ?? {})) committed.push(id);
     const known = hello.version;
     const isNear = known !== null && known <= version && version - known <= MAX_MISSED;
-    const missed = isNear ? (await log.entries(known + 1, version)).map(({ note, transaction }) => ({ note, transaction })) : null;
+    const missed = isNear
+      ? (await log.entries(known + 1, version)).map(({ note, transaction }) => ({ note, transaction }))
+      : null;
     this.#send({ type: "welcome", version, access, committed, missed });
   }
 

@@ -13,14 +13,18 @@ const readQuery = z.object({ version: versionParameter });
 const createQuery = z.object({ authorId: recordId, authorName: z.string() });
 
 /** Whole annotations, as bytes. */
-export function addStateRoutes(server: FastifyInstance, { history, secret }: { history: History; secret: string }): void {
+export function addStateRoutes(
+  server: FastifyInstance,
+  { history, secret }: { history: History; secret: string },
+): void {
   server.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) => done(null, body));
 
   // Before the body is read, so that a stranger cannot make the store buffer one.
   server.addHook("onRequest", async (request: FastifyRequest) => {
     const grant = verifyGrant(request.headers[GRANT_HEADER], secret);
     if (!grant) throw new HttpError(401, "The grant is missing or has expired");
-    const isReader = request.method !== "PUT" && grant.kind === "annotation" && grant.annotationId === annotationIdOf(request);
+    const isReader =
+      request.method !== "PUT" && grant.kind === "annotation" && grant.annotationId === annotationIdOf(request);
     if (!isReader && grant.kind !== "service") throw new HttpError(403, "The grant does not allow this");
   });
 
