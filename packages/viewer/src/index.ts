@@ -1,4 +1,5 @@
 export type { BucketAddress, BucketResult, LoadBuckets } from "./buckets/bucket";
+export { VOXEL_BIAS } from "./buckets/layer-plan";
 export { PANE_COLORS } from "./outlines";
 export { DEFAULT_SKELETON_VIEW, type SkeletonView } from "./skeleton/skeleton-mirror";
 export { segmentColor } from "./slices/segment-color";

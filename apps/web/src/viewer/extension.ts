@@ -1,0 +1,176 @@
+/**
+ * How a page builds on the viewer:
+ *
+ *     <FullWindow><Workspace dataset={dataset} extension={extension} onReady={connect} /></FullWindow>
+ *
+ * The extension may be a new object on every render; the newest is always the one in use. Its React nodes are rendered
+ * inside the workspace, so they can call `useWorkspace()`, and `useStore(store, select)` to follow any of its stores.
+ */
+import type { DatasetInfo } from "@lamella/contracts";
+import type { LayerPoint, Vec3, WorldPoint } from "@lamella/geometry";
+import type { Pane, Pixel, SceneStore, Store, ViewLink } from "@lamella/scene";
+import type { Viewer } from "@lamella/viewer";
+import type { ReactNode } from "react";
+import type { DatasetAccess } from "./data/dataset-access";
+import type { Preferences } from "./state/preferences";
+
+export interface WorkspaceProps {
+  readonly dataset: DatasetInfo;
+  /** Under this key the user's camera and layer settings are kept. Default: one per dataset. */
+  readonly viewKey?: string;
+  /** Where to start if neither the URL nor a saved view says. */
+  readonly startView?: ViewLink;
+  readonly extension?: WorkspaceExtension;
+  /** Called when the viewer exists. What it returns is called before the viewer goes. */
+  onReady?(workspace: WorkspaceHandle): (() => void) | undefined;
+}
+
+/** The running workspace. Commands, tools and `onReady` are given it; components get it from `useWorkspace()`. */
+export interface WorkspaceHandle {
+  readonly dataset: DatasetInfo;
+  readonly scene: SceneStore;
+  /** Has `setSkeleton`, `setSkeletonView` and `pickNode`. */
+  readonly viewer: Viewer;
+  /**
+   * The node that the URL names. It holds the link's node when `onReady` is called, and changes when the user edits
+   * the URL. Set it, and the URL follows.
+   */
+  readonly activeNode: Store<number | undefined>;
+  /** The user's own, for all datasets. */
+  readonly preferences: Store<Preferences>;
+  /** The id of the tool in hand. */
+  readonly tool: Store<string>;
+  /** The id of the right sidebar's open tab. */
+  readonly tab: Store<string>;
+  /** The id of the pane that the pointer was last in. */
+  readonly activePane: Store<string>;
+  readonly access: DatasetAccess;
+  /** The newest extension. */
+  readonly extension: Store<WorkspaceExtension>;
+  /** The extension's commands, the tools' and the viewer's own, in that order. */
+  commands(): Command[];
+  /** Runs a command by its id. Rejects with the reason if it is disabled. */
+  run(id: string): Promise<void>;
+  /** Moves the planes to the centre of one of the annotation's voxels. */
+  centerOn(voxel: Vec3): void;
+  /** Resolves when the extension's `idle` has, and the canvas and the URL show the scene. */
+  idle(): Promise<void>;
+}
+
+export interface WorkspaceExtension {
+  /** Where a key or an id is also the viewer's, these win. */
+  readonly commands?: readonly Command[];
+  /** They follow the Move tool in the tool bar, which shows only if there are any. W and Shift+W step through them. */
+  readonly tools?: readonly PointerTool[];
+  /** The id of the tool to start with. Default: `move`. */
+  readonly startTool?: string;
+  /** They stand before the Info tab in the right sidebar. The first is open at the start. */
+  readonly tabs?: readonly SidebarTab[];
+  /** Stands in the top bar in place of the dataset's name. */
+  readonly title?: ReactNode;
+  /** Stands at the right end of the top bar. */
+  readonly topBar?: ReactNode;
+  /** Lies across the top of the panes. */
+  readonly banner?: ReactNode;
+  /** Stands below the layers in the left sidebar. See `PanelSection` and `SliderRow`. */
+  readonly layerSection?: ReactNode;
+  /** Stands at the top of the Info tab. See `PanelSection` and `Facts`. */
+  readonly infoSection?: ReactNode;
+  /** Stands at the end of the Settings tab. */
+  readonly settingsSection?: ReactNode;
+  /** More members for `window.lamella`. Getters stay live. */
+  readonly scripting?: object;
+  /** What `idle()` awaits before the viewer, such as the saving of edits. */
+  idle?(): Promise<unknown>;
+  /** The way the tracing last went, in the annotation's voxels. Giving it adds the keys E and R, and d/f switching. */
+  tracingDirection?(): Vec3 | undefined;
+}
+
+/** An entry of the command palette, and of `lamella.run(id)`. What `run` throws is shown to the user. */
+export interface Command {
+  readonly id: string;
+  readonly title: string;
+  /**
+   * Alternatives, such as `["Delete", "Backspace"]`. A stroke is any of `Ctrl+`, `Alt+` and `Shift+`, in that order,
+   * and a key: a capital letter, a digit, a sign, `Space`, or a name such as `ArrowLeft`. Two strokes have a space
+   * between them: `"Ctrl+K S"`. Ctrl is Cmd on macOS. Keys are off while the user types in a field.
+   */
+  readonly keys?: readonly string[];
+  /** Whether holding the key runs it again: at the keyboard's own rate, or at the user's move speed. */
+  readonly repeat?: "keyboard" | "moveSpeed";
+  /** Why it cannot run now, if it cannot. */
+  disabled?(workspace: WorkspaceHandle): string | undefined;
+  run(workspace: WorkspaceHandle): unknown;
+}
+
+export interface Modifiers {
+  /** Cmd on macOS. */
+  readonly ctrl: boolean;
+  readonly alt: boolean;
+  readonly shift: boolean;
+}
+
+export interface PointerInput extends Modifiers {
+  readonly workspace: WorkspaceHandle;
+  /** `pane.type` is `xy`, `yz`, `xz` or `3d`. With `pixel`, it is what `viewer.pickNode` takes. */
+  readonly pane: Pane;
+  readonly pixel: Pixel;
+  /** The point under the pointer. In the 3D pane it is that on the plane through the 3D camera's centre. */
+  readonly world: WorldPoint;
+  /** The annotation's voxel under the pointer, in whole numbers. The 3D pane has none. */
+  readonly voxel: LayerPoint | undefined;
+  readonly button: "left" | "middle" | "right";
+}
+
+/** It stays with the pane where it began, wherever the pointer goes. */
+export interface Drag {
+  move(input: PointerInput): void;
+  end?(input: PointerInput): void;
+  /** Called in place of `end` if the user presses Escape or the browser takes the pointer. */
+  cancel?(): void;
+}
+
+/** For the status bar, such as `{ input: "Shift+click", action: "Select node" }`. */
+export interface Hint {
+  readonly input: string;
+  readonly action: string;
+}
+
+export interface MenuItem {
+  readonly label: string;
+  /** Why it cannot be chosen. */
+  readonly disabled?: string;
+  run(): unknown;
+}
+
+/** What the pointer does in the panes. Whatever a tool does not take falls through to navigation. */
+export interface PointerTool {
+  readonly id: string;
+  readonly title: string;
+  readonly icon: ReactNode;
+  /** They choose the tool, through the command `tool.<id>`. */
+  readonly keys?: readonly string[];
+  /** Why it cannot be chosen. While the tool in hand is disabled, the Move tool stands in. */
+  readonly disabled?: string;
+  /** A CSS cursor. */
+  readonly cursor?: string;
+  /** Stands beside the tool bar while the tool is in hand. */
+  readonly options?: ReactNode;
+  /** They stand before navigation's hints, and replace those with the same `input`. */
+  hints?(modifiers: Modifiers, pane: Pane): readonly Hint[];
+  /** A button went down and up in one place. Return true to take it; a right click that is not taken opens the menu. */
+  click?(input: PointerInput): boolean;
+  /** The pointer has begun to move with a button down; `start` is where it went down. Return a drag to take it. */
+  drag?(start: PointerInput): Drag | undefined;
+  /** `steps` is 1 for a notch away from the user and -1 for one towards them. Return true to take it. */
+  wheel?(input: PointerInput, steps: number): boolean;
+  /** They stand before the viewer's own items. */
+  contextMenu?(input: PointerInput): readonly MenuItem[];
+}
+
+export interface SidebarTab {
+  readonly id: string;
+  readonly title: string;
+  /** Gets the sidebar's full height, and is mounted only while its tab is open. */
+  readonly content: ReactNode;
+}

@@ -1,0 +1,42 @@
+import { commandsForLink, formatFragment, parseFragment, type SceneStore, type Store } from "@lamella/scene";
+import { notifyFailure } from "../../shell/notify";
+
+/** Browsers refuse to change the address more than a few times a second. */
+const WRITE_DELAY_MS = 400;
+
+/** Shows the view that the URL names, and then keeps each in step with the other. Returns what writes the URL now. */
+export function followAddressBar(
+  scene: SceneStore,
+  activeNode: Store<number | undefined>,
+  lifetime: AbortSignal,
+): () => void {
+  const { pathname } = location;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  const read = (): void => {
+    if (location.pathname !== pathname) return;
+    try {
+      const link = parseFragment(location.hash);
+      scene.run(...commandsForLink(scene.get(), link));
+      activeNode.set(link.activeNode ?? activeNode.get());
+    } catch (error) {
+      notifyFailure("The link's view was not used", error);
+    }
+  };
+  const write = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+    const fragment = formatFragment(scene.get(), { activeNode: activeNode.get() });
+    const isLeaving = lifetime.aborted || location.pathname !== pathname;
+    if (!isLeaving && fragment !== location.hash) history.replaceState(history.state, "", fragment);
+  };
+  const writeSoon = (): void => {
+    timer ??= setTimeout(write, WRITE_DELAY_MS);
+  };
+
+  read();
+  writeSoon();
+  addEventListener("hashchange", read, { signal: lifetime });
+  for (const store of [scene, activeNode]) lifetime.addEventListener("abort", store.subscribe(writeSoon));
+  return write;
+}

@@ -1,0 +1,93 @@
+import { layerPoint } from "@lamella/geometry";
+import {
+  ANNOTATION_SPACE,
+  applyCommand,
+  commandsForLink,
+  createSceneStore,
+  createStore,
+  layerToWorld,
+  voxelCenter,
+} from "@lamella/scene";
+import { Viewer } from "@lamella/viewer";
+import { api } from "../../api/client";
+import { createBucketLoader } from "../data/bucket-loader";
+import { DatasetAccess } from "../data/dataset-access";
+import { datasetScene } from "../data/dataset-scene";
+import { fitUnsetRanges } from "../data/ranges";
+import type { WorkspaceHandle, WorkspaceProps } from "../extension";
+import { MOVE_TOOL, toolCommands } from "../input/tools";
+import { viewerCommands } from "../input/viewer-commands";
+import { followAddressBar } from "./address-bar";
+import { PREFERENCES_KEY, readPreferences } from "./preferences";
+import { keepSaved, viewToSave, withSavedView } from "./saved-view";
+
+export const INFO_TAB = "info";
+
+/** Loads the user's settings and starts the viewer in `stage`. All of it ends when `lifetime` does. */
+export async function openWorkspace(
+  { dataset, viewKey = `dataset/${dataset.id}`, startView = {}, extension: first = {} }: WorkspaceProps,
+  stage: HTMLElement,
+  lifetime: AbortSignal,
+): Promise<WorkspaceHandle> {
+  const access = new DatasetAccess(dataset.id);
+  const loadBuckets = createBucketLoader(access, lifetime);
+  const [savedPreferences, savedView] = await Promise.all([
+    api.views.get.query({ key: PREFERENCES_KEY }),
+    api.views.get.query({ key: viewKey }),
+    access.grant(),
+  ]);
+  lifetime.throwIfAborted();
+
+  const fresh = datasetScene(dataset);
+  const started = commandsForLink(fresh, startView).reduce(applyCommand, fresh);
+  const scene = createSceneStore(withSavedView(started, savedView));
+  const viewer = new Viewer(stage, { scene, loadBuckets });
+  lifetime.addEventListener("abort", () => viewer.dispose());
+  const activeNode = createStore<number | undefined>(undefined);
+  const writeAddress = followAddressBar(scene, activeNode, lifetime);
+  const preferences = createStore(readPreferences(savedPreferences));
+  keepSaved(PREFERENCES_KEY, preferences, (value) => value, lifetime);
+  keepSaved(viewKey, scene, viewToSave, lifetime);
+  const rangesFitted = fitUnsetRanges(scene, access);
+  const extension = createStore(first);
+
+  const workspace: WorkspaceHandle = {
+    dataset,
+    scene,
+    viewer,
+    access,
+    activeNode,
+    preferences,
+    extension,
+    tool: createStore(first.startTool ?? MOVE_TOOL.id),
+    tab: createStore(first.tabs?.at(0)?.id ?? INFO_TAB),
+    activePane: createStore("xy"),
+
+    commands() {
+      const all = [...(extension.get().commands ?? []), ...toolCommands(workspace), ...viewerCommands(workspace)];
+      return all.filter((command) => command === all.find(({ id }) => id === command.id));
+    },
+
+    async run(id) {
+      const command = workspace.commands().find((candidate) => candidate.id === id);
+      if (!command) throw new Error(`There is no command "${id}". lamella.commands() lists them`);
+      const reason = command.disabled?.(workspace);
+      if (reason) throw new Error(reason);
+      await command.run(workspace);
+    },
+
+    centerOn(voxel) {
+      const position = layerToWorld(scene.get(), ANNOTATION_SPACE).apply(layerPoint(voxelCenter(voxel)));
+      scene.run({ type: "setCamera", position });
+    },
+
+    async idle() {
+      await Promise.all([rangesFitted, extension.get().idle?.()]);
+      // React may still have to lay out what a command has changed, such as a sidebar.
+      await new Promise(requestAnimationFrame);
+      await viewer.idle();
+      writeAddress();
+    },
+  };
+  return workspace;
+}

@@ -1,0 +1,62 @@
+import { applyCommand, layerDisplaySchema, type ReadonlyStore, type Scene, type SceneCommand } from "@lamella/scene";
+import { z } from "zod";
+import { api } from "../../api/client";
+
+const SAVE_DELAY_MS = 1000;
+
+const fields = z.record(z.string(), z.unknown());
+const savedViewSchema = z.object({ camera: fields, overview: fields, display: fields, layers: z.array(fields) });
+
+/** What of a scene belongs to the user and not to the dataset. */
+export const viewToSave = ({ camera, overview, display, layers }: Scene): unknown => ({
+  camera,
+  overview,
+  display,
+  layers: layers.map((layer) => ({ name: layer.name, ...layerDisplaySchema.parse(layer) })),
+});
+
+/** The dataset may have changed since the view was saved, so each part is taken only if it still fits. */
+export function withSavedView(initial: Scene, saved: unknown): Scene {
+  const { data } = savedViewSchema.safeParse(saved);
+  if (!data) return initial;
+  const commands = [
+    { ...data.camera, type: "setCamera" },
+    { ...data.overview, type: "setOverview" },
+    { ...data.display, type: "setDisplay" },
+    ...data.layers.map((layer) => ({ ...layer, type: "setLayer" })),
+  ] as SceneCommand[];
+  return commands.reduce((scene, command) => {
+    try {
+      const next = applyCommand(scene, command);
+      return next.layers.every(({ shader }, at) => shader.type === scene.layers[at].shader.type) ? next : scene;
+    } catch {
+      return scene;
+    }
+  }, initial);
+}
+
+/** Saves a store under the user's `key` once its changes pause, and when the page is left. */
+export function keepSaved<Value>(
+  key: string,
+  store: ReadonlyStore<Value>,
+  select: (value: Value) => unknown,
+  lifetime: AbortSignal,
+): void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const save = (): void => {
+    if (timer === undefined) return;
+    clearTimeout(timer);
+    timer = undefined;
+    // Each save holds the whole value, so the next makes up for one that fails.
+    api.views.save.mutate({ key, value: select(store.get()) }).catch(() => undefined);
+  };
+  const unsubscribe = store.subscribe(() => {
+    clearTimeout(timer);
+    timer = setTimeout(save, SAVE_DELAY_MS);
+  });
+  document.addEventListener("visibilitychange", save, { signal: lifetime });
+  lifetime.addEventListener("abort", () => {
+    unsubscribe();
+    save();
+  });
+}
