@@ -1,0 +1,2 @@
+export { xxh64 } from "./checksum";
+export { reducePlane } from "./reduce";
