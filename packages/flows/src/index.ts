@@ -1,0 +1,2 @@
+export * from "./library";
+export { workerModule } from "./threads/modules";
