@@ -8,11 +8,11 @@ import {
   type LayerCategory,
   type LayerViewConfiguration,
   openStore,
-  PROPERTIES_FILE,
+  storedBox,
 } from "@lamella/formats/node";
 import { type Box, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
 import { Layer, SegmentationLayer } from "./layer";
-import { PropertiesFile, storedBox } from "./properties-file";
+import { PropertiesFile } from "./properties-file";
 
 export interface DatasetOptions {
   /** The size of a voxel of mag 1, in `unit`. */
@@ -58,9 +58,7 @@ export class Dataset {
   private constructor(private readonly file: PropertiesFile) {}
 
   static async open(path: string): Promise<Dataset> {
-    const file = await PropertiesFile.read(openStore(path));
-    if (!file) throw new FormatError(`${path} is not a dataset: it has no ${PROPERTIES_FILE}`);
-    return new Dataset(file);
+    return new Dataset(await PropertiesFile.read(path));
   }
 
   /** Fails if `path` holds a dataset already. */

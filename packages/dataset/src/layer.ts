@@ -1,10 +1,12 @@
 import {
   arrayFormat,
+  boxOf,
   FormatError,
   type LayerCategory,
   type LayerProperties,
   type LayerViewConfiguration,
   resolveStore,
+  storedBox,
   voxelTypeOf,
 } from "@lamella/formats/node";
 import {
@@ -22,7 +24,7 @@ import {
 } from "@lamella/geometry";
 import { MagArray } from "./mag-array";
 import { MagView } from "./mag-view";
-import { boxOf, type PropertiesFile, storedBox } from "./properties-file";
+import type { PropertiesFile } from "./properties-file";
 
 /** `2`, `"2-2-1"` or `[2, 2, 1]`. */
 export type MagLike = Mag | string | number;
@@ -36,7 +38,7 @@ export interface MagOptions {
   readonly compress?: boolean;
 }
 
-export const DEFAULT_CHUNK_SHAPE: Vec3 = [BUCKET_EDGE, BUCKET_EDGE, BUCKET_EDGE];
+const DEFAULT_CHUNK_SHAPE: Vec3 = [BUCKET_EDGE, BUCKET_EDGE, BUCKET_EDGE];
 
 /** One image or segmentation of a dataset, stored as a pyramid of mags. */
 export class Layer {
@@ -70,11 +72,11 @@ export class Layer {
   }
 
   get dtypePerChannel(): Dtype {
-    return this.voxelType.dtype;
+    return voxelTypeOf(this.properties).dtype;
   }
 
   get numChannels(): number {
-    return this.voxelType.channels;
+    return voxelTypeOf(this.properties).channels;
   }
 
   get defaultViewConfiguration(): LayerViewConfiguration | undefined {
@@ -116,7 +118,7 @@ export class Layer {
     };
     refuseDuplicate(this.properties);
     const shardShape = multiply(chunkShape, chunksPerShard);
-    const entry = await MagArray.create(this.file.store, this.properties, this.voxelType, mag, {
+    const entry = await MagArray.create(this.file.store, this.properties, mag, {
       chunkShape,
       shardShape,
       compress,
@@ -144,22 +146,10 @@ export class Layer {
     });
   }
 
-  private get voxelType(): { dtype: Dtype; channels: number } {
-    const type = voxelTypeOf(this.properties);
-    if (type) return type;
-    const { elementClass, numChannels = 1 } = this.properties;
-    throw new FormatError(`The layer ${this.path} has no usable type: ${elementClass} in ${numChannels} channels`);
-  }
-
   private open(mag: Mag): { view: MagView; array: MagArray } {
     const known = this.opened.get(magName(mag));
     if (known) return known;
-    const entry = this.properties.mags.find((candidate) => equal(candidate.mag, mag));
-    if (!entry) {
-      const names = this.mags.map((view) => magName(view.mag)).join(", ") || "none";
-      throw new FormatError(`The layer ${this.path} has no mag ${magName(mag)}. Its mags: ${names}`);
-    }
-    const array = new MagArray(this.file.store, this.properties, this.voxelType, entry);
+    const array = this.file.magArray(this.name, mag);
     const opened = { array, view: new MagView(this, mag, array) };
     this.opened.set(magName(mag), opened);
     return opened;

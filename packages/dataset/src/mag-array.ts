@@ -2,6 +2,7 @@ import {
   arrayFormat,
   type Block,
   type ByteStore,
+  boxOf,
   type ChunkedArray,
   FormatError,
   type Index,
@@ -10,13 +11,15 @@ import {
   type Region,
   readBlock,
   resolveStore,
+  type VoxelType,
+  voxelTypeOf,
   writeRegion,
 } from "@lamella/formats/node";
 import {
+  allocateVoxels,
   type Box,
   boxEnd,
   boxInMag,
-  type Dtype,
   type Mag,
   magName,
   multiply,
@@ -24,7 +27,6 @@ import {
   type Vec3,
   type Voxels,
 } from "@lamella/geometry";
-import { boxOf } from "./properties-file";
 
 /** A position on each additional axis, such as `{ t: 3 }`. An axis left out is taken at its start. */
 export type AxisPositions = Readonly<Record<string, number>>;
@@ -36,11 +38,6 @@ export interface MagLayout {
   readonly compress: boolean;
 }
 
-interface VoxelType {
-  readonly dtype: Dtype;
-  readonly channels: number;
-}
-
 const SPATIAL_AXES = ["x", "y", "z"] as const;
 const DEFAULT_AXIS_ORDER: Readonly<Record<string, number>> = { c: 0, x: 1, y: 2, z: 3 };
 
@@ -50,15 +47,16 @@ const extentFor = (box: Box, mag: Mag, shardShape: Vec3): Vec3 =>
 
 /** Maps a mag's channels and x, y, z onto the dimensions of its N-dimensional array, which it opens on first use. */
 export class MagArray {
+  readonly type: VoxelType;
   private opening?: Promise<ChunkedArray>;
   private readonly axisOrder: Readonly<Record<string, number | undefined>>;
 
   constructor(
     private readonly dataset: ByteStore,
     private readonly layer: LayerProperties,
-    private readonly type: VoxelType,
     private readonly entry: MagProperties,
   ) {
+    this.type = voxelTypeOf(layer);
     const order = entry.axisOrder ?? DEFAULT_AXIS_ORDER;
     const taken = [...Object.values(order), ...(layer.additionalAxes ?? []).map(({ index }) => index)];
     this.axisOrder = taken.includes(0) ? order : { c: 0, ...order };
@@ -68,10 +66,10 @@ export class MagArray {
   static async create(
     dataset: ByteStore,
     layer: LayerProperties,
-    { dtype, channels }: VoxelType,
     mag: Mag,
     { chunkShape, shardShape, compress }: MagLayout,
   ): Promise<MagProperties> {
+    const { dtype, channels } = voxelTypeOf(layer);
     const path = `./${layer.name}/${magName(mag)}`;
     const store = resolveStore(dataset, path);
     const foreign = layer.mags.some(
@@ -96,10 +94,11 @@ export class MagArray {
     return { chunkShape: this.spatial(chunkShape, 1), shardShape: this.spatial(shardShape, 1), compress: compressed };
   }
 
-  /** Reads into `target`, which starts as zeros. */
-  async read(target: Voxels, at?: AxisPositions): Promise<void> {
+  async read(box: Box, at?: AxisPositions): Promise<Voxels> {
     const array = await this.open();
-    await readBlock(array, this.blockOf(array, target, at));
+    const voxels = allocateVoxels(box, this.type.dtype, this.type.channels);
+    await readBlock(array, this.blockOf(array, voxels, at));
+    return voxels;
   }
 
   async write(box: Box, voxelsOf: (tile: Box) => Promise<Voxels>, tileShape?: Vec3, at?: AxisPositions): Promise<void> {

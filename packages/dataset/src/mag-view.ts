@@ -1,6 +1,5 @@
 import { FormatError } from "@lamella/formats/node";
 import {
-  allocateVoxels,
   type Box,
   boxInMag,
   type Dtype,
@@ -42,7 +41,9 @@ interface Owner {
 
 const describeBox = ({ topLeft, size }: Box): string => `${topLeft},${size}`;
 
-function checkBox(box: Box): void {
+const holds = (inner: Box, outer: Box): boolean => equal(intersectBoxes(inner, outer).size, inner.size);
+
+export function checkBox(box: Box): void {
   if (![...box.topLeft, ...box.size].every(Number.isSafeInteger) || isEmptyBox(box)) {
     throw new FormatError(`${describeBox(box)} is not a box: it needs whole numbers and a size of at least 1`);
   }
@@ -75,16 +76,14 @@ export class MagView {
   /** Like `read`, with the box in voxels of this mag. */
   async readInMag(box: Box, { at }: ReadOptions = {}): Promise<Voxels> {
     checkBox(box);
-    const voxels = allocateVoxels(box, this.layer.dtypePerChannel, this.layer.numChannels);
-    await this.array.read(voxels, at);
-    return voxels;
+    return this.array.read(box, at);
   }
 
   /** Writes the voxels of this mag that `box`, in voxels of mag 1, touches. Each file changes atomically. */
   async write(data: VoxelArray, box: Box = this.layer.boundingBox, options?: WriteOptions): Promise<void> {
     checkBox(box);
     const voxels = this.checked(data, boxInMag(box, this.mag));
-    if (options?.allowResize && !this.holds(box, this.layer.boundingBox)) await this.layer.growBoundingBox(box);
+    if (options?.allowResize && !holds(box, this.layer.boundingBox)) await this.layer.growBoundingBox(box);
     await this.writeInMag(data, voxels.box, options);
   }
 
@@ -112,13 +111,9 @@ export class MagView {
     await this.array.write(box, async (tile) => this.checked(await dataOf(tile), tile), options.tileShape, options.at);
   }
 
-  private holds(inner: Box, outer: Box): boolean {
-    return equal(intersectBoxes(inner, outer).size, inner.size);
-  }
-
   private async makeRoom(box: Box, { allowResize }: WriteOptions): Promise<void> {
     checkBox(box);
-    if (this.holds(box, this.boxInMag)) return;
+    if (holds(box, this.boxInMag)) return;
     if (!allowResize) {
       throw new FormatError(
         `The box ${describeBox(box)} leaves ${describeBox(this.boxInMag)}, that of ${this.layer.path}: pass allowResize`,

@@ -3,21 +3,13 @@ import {
   type DatasetProperties,
   FormatError,
   type LayerProperties,
+  openStore,
+  PROPERTIES_FILE,
   readProperties,
   updateProperties,
 } from "@lamella/formats/node";
-import type { Box } from "@lamella/geometry";
-
-type StoredBox = LayerProperties["boundingBox"];
-
-export const storedBox = ({ topLeft, size: [width, height, depth] }: Box): StoredBox => ({
-  topLeft,
-  width,
-  height,
-  depth,
-});
-
-export const boxOf = ({ topLeft, width, height, depth }: StoredBox): Box => ({ topLeft, size: [width, height, depth] });
+import { equal, type Mag, magName } from "@lamella/geometry";
+import { MagArray } from "./mag-array";
 
 /** A dataset's properties as last read or written, shared by the dataset, its layers and their mags. */
 export class PropertiesFile {
@@ -26,9 +18,11 @@ export class PropertiesFile {
     public current: DatasetProperties,
   ) {}
 
-  static async read(store: ByteStore): Promise<PropertiesFile | undefined> {
+  static async read(path: string): Promise<PropertiesFile> {
+    const store = openStore(path);
     const properties = await readProperties(store);
-    return properties && new PropertiesFile(store, properties);
+    if (!properties) throw new FormatError(`${path} is not a dataset: it has no ${PROPERTIES_FILE}`);
+    return new PropertiesFile(store, properties);
   }
 
   static async create(store: ByteStore, properties: DatasetProperties): Promise<PropertiesFile> {
@@ -44,6 +38,14 @@ export class PropertiesFile {
     if (layer) return layer;
     const names = properties.dataLayers.map((other) => other.name).join(", ") || "none";
     throw new FormatError(`${this.store.location} has no layer "${name}". Its layers: ${names}`);
+  }
+
+  magArray(layerName: string, mag: Mag): MagArray {
+    const layer = this.layer(layerName);
+    const entry = layer.mags.find((candidate) => equal(candidate.mag, mag));
+    if (entry) return new MagArray(this.store, layer, entry);
+    const names = layer.mags.map((other) => magName(other.mag)).join(", ") || "none";
+    throw new FormatError(`The layer ${this.store.locate(layerName)} has no mag ${magName(mag)}. Its mags: ${names}`);
   }
 
   addLayer(layer: LayerProperties): Promise<void> {

@@ -2,7 +2,7 @@ import type { ArrayFormat } from "./arrays/format";
 import { FormatError } from "./errors";
 import { zarr3 } from "./zarr3";
 
-export const ARRAY_FORMATS: readonly ArrayFormat[] = [zarr3];
+const ARRAY_FORMATS: readonly ArrayFormat[] = [zarr3];
 
 export function arrayFormat(name: string): ArrayFormat {
   const format = ARRAY_FORMATS.find((candidate) => candidate.name === name);

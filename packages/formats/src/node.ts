@@ -1,20 +1,22 @@
-export { ARRAY_FORMATS, arrayFormat } from "./array-formats";
-export { type Block, copyBlock } from "./arrays/block";
+export { arrayFormat } from "./array-formats";
+export type { Block } from "./arrays/block";
 export { type ChunkedArray, readBlock, writeRegion } from "./arrays/chunked-array";
 export type { ArrayFormat } from "./arrays/format";
 export type { Index, Region } from "./arrays/region";
 export { codeOf, FormatError } from "./errors";
 export { PROPERTIES_FILE, readProperties, updateProperties } from "./properties/file";
-export {
-  type DatasetProperties,
-  type DatasetViewConfiguration,
-  elementClassOf,
-  type LayerCategory,
-  type LayerProperties,
-  type LayerViewConfiguration,
-  type MagProperties,
-  voxelTypeOf,
+export { boxOf, elementClassOf, storedBox, type VoxelType, voxelTypeOf } from "./properties/layer-fields";
+export type {
+  DatasetProperties,
+  DatasetViewConfiguration,
+  LayerCategory,
+  LayerProperties,
+  LayerViewConfiguration,
+  MagProperties,
 } from "./properties/schema";
 export { openStore, resolveStore } from "./stores";
 export { removeUnfinishedFiles } from "./stores/file/write";
 export type { ByteStore } from "./stores/store";
+export { openVolume } from "./volumes";
+export type { Volume, VoxelSize } from "./volumes/volume";
+export { VOLUME_EXTENSIONS, writeVolume } from "./volumes/write";

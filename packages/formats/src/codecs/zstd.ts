@@ -1,8 +1,10 @@
 import { compress, decompress, init } from "@bokuweb/zstd-wasm";
+import { xxh64 } from "@lamella/kernels";
 import type { CodecKind } from "./codec";
 
 const MAGIC = 0xfd2fb528;
 const DESCRIPTOR_AT = 4;
+const HAS_CHECKSUM = 0b100;
 
 /** The decoded size that a frame's header states, if it does (RFC 8878, section 3.1.1.1). */
 function statedSize(frame: Uint8Array): number | undefined {
@@ -19,15 +21,27 @@ function statedSize(frame: Uint8Array): number | undefined {
   );
 }
 
+/** The library cannot write a frame's checksum, although it checks one. */
+function withChecksum(frame: Uint8Array, content: Uint8Array): Uint8Array {
+  const checked = new Uint8Array(frame.length + 4);
+  checked.set(frame);
+  checked[DESCRIPTOR_AT] |= HAS_CHECKSUM;
+  new DataView(checked.buffer).setUint32(frame.length, Number(BigInt.asUintN(32, xxh64(content))), true);
+  return checked;
+}
+
 let ready: Promise<void> | undefined;
 
 export const zstdCodec: CodecKind = {
   name: "zstd",
-  async create({ level }) {
+  async create({ level, checksum }) {
     ready ??= init();
     await ready;
     return {
-      encode: (bytes) => compress(bytes, Number(level ?? 3)),
+      encode(bytes) {
+        const frame = compress(bytes, Number(level ?? 3));
+        return checksum ? withChecksum(frame, bytes) : frame;
+      },
       decode(frame, limit) {
         // The library allocates whatever the header asks for.
         if ((statedSize(frame) ?? 0) > limit) throw new Error("a zstd frame is larger than its chunk");

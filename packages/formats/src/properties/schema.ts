@@ -1,4 +1,4 @@
-import { DTYPES, type Dtype, dtypeBytes, parseMag, parseUnit } from "@lamella/geometry";
+import { parseMag, parseUnit } from "@lamella/geometry";
 import { z } from "zod";
 import { messageOf } from "../errors";
 
@@ -106,19 +106,3 @@ export type MagProperties = z.infer<typeof magProperties>;
 export type LayerCategory = LayerProperties["category"];
 export type LayerViewConfiguration = z.infer<typeof layerViewConfiguration>;
 export type DatasetViewConfiguration = z.infer<typeof datasetViewConfiguration>;
-
-/** `elementClass` counts the bits of all channels together: RGB is `uint24`. */
-export function elementClassOf(dtype: Dtype, channels: number): string {
-  if (channels === 1 && dtype === "float32") return "float";
-  if (channels === 1 && dtype === "float64") return "double";
-  return `${dtype.replace(/\d+$/, "")}${dtypeBytes(dtype) * 8 * channels}`;
-}
-
-/** Also reads `uint24` without a channel count, and the type of one channel with a count. Undefined if neither fits. */
-export function voxelTypeOf(layer: LayerProperties): { dtype: Dtype; channels: number } | undefined {
-  const name = { float: "float32", double: "float64" }[layer.elementClass] ?? layer.elementClass;
-  const channels = layer.numChannels ?? (name === "uint24" ? 3 : 1);
-  const perChannel = name.replace("double", "float").replace(/\d+$/, (bits) => `${Number(bits) / channels}`);
-  const dtype = DTYPES.find((known) => known === perChannel) ?? DTYPES.find((known) => known === name);
-  return dtype && { dtype, channels };
-}

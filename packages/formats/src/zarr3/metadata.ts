@@ -48,7 +48,7 @@ export function metadataFor(layout: ArrayLayout): object {
   const codecs = [
     { name: "transpose", configuration: { order: layout.shape.map((_, axis) => axis).reverse() } },
     bytes,
-    ...(layout.compressed ? [{ name: "zstd", configuration: { level: 5, checksum: false } }] : []),
+    ...(layout.compressed ? [{ name: "zstd", configuration: { level: 5, checksum: true } }] : []),
   ];
   const sharding = {
     chunk_shape: layout.chunkShape,

@@ -1,16 +1,19 @@
 import type { BigIntStats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
-import { codeOf, damaged } from "../../errors";
+import { codeOf, damaged, FormatError } from "../../errors";
 import type { StoredFile } from "../store";
 
 export const versionOf = (stats: BigIntStats): string => `${stats.ino}-${stats.mtimeNs}-${stats.size}`;
+
+const cutShort = (path: string, size: number, needed: number): FormatError =>
+  damaged(path, `it ends after ${size} bytes, where ${needed} are needed`);
 
 async function readExactly(handle: FileHandle, path: string, offset: number, length: number): Promise<Uint8Array> {
   const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
   for (let done = 0; done < length; ) {
     const { bytesRead } = await handle.read(bytes, done, Math.min(length - done, 2 ** 30), offset + done);
-    if (bytesRead === 0) throw damaged(path, `it ends at byte ${offset + done}, before byte ${offset + length}`);
+    if (bytesRead === 0) throw cutShort(path, offset + done, offset + length);
     done += bytesRead;
   }
   return bytes;
@@ -31,9 +34,19 @@ export async function openFile(path: string, users = 1): Promise<StoredFile | un
   return {
     size: Number(stats.size),
     version: versionOf(stats),
-    read: (offset, length) => readExactly(handle, path, offset, length),
+    async read(offset, length) {
+      // Checked before any memory is set aside: the length often comes from the file itself.
+      if (offset + length > stats.size) throw cutShort(path, Number(stats.size), offset + length);
+      return readExactly(handle, path, offset, length);
+    },
     close: async () => (--remaining === 0 ? handle.close() : undefined),
   };
+}
+
+export async function usingFile<T>(path: string, use: (file: StoredFile) => Promise<T>): Promise<T> {
+  const file = await openFile(path);
+  if (!file) throw new FormatError(`${path} does not exist`);
+  return use(file).finally(() => file.close());
 }
 
 const waiting = new Map<string, { users: number; file: Promise<StoredFile | undefined> }>();

@@ -1,0 +1,50 @@
+import type { Box, LengthUnit, Vec3, Voxels } from "@lamella/geometry";
+import type { VoxelType } from "../properties/layer-fields";
+
+export interface VoxelSize {
+  readonly factor: Vec3;
+  readonly unit: LengthUnit;
+}
+
+/** A box of voxels that is read in parts. */
+export interface VoxelSource extends VoxelType {
+  readonly box: Box;
+  readonly voxelSize?: VoxelSize;
+  /** What lies outside the source's own box is 0. */
+  read(box: Box): Promise<Voxels>;
+}
+
+/** Voxels in files that have one resolution and no chunks. It holds no file open. */
+export interface Volume extends VoxelSource {
+  /** Changes when the files do. */
+  readonly version: string;
+  /** What the user should know, such as files that were left out. */
+  readonly notices: readonly string[];
+}
+
+export interface VolumeOptions {
+  /** The values are ids: an image with a palette then gives its indices, not its colours. */
+  readonly labels?: boolean;
+}
+
+/** One file's voxels, starting at the origin. */
+export interface ImageFile extends VoxelType {
+  readonly size: Vec3;
+  readonly voxelSize?: VoxelSize;
+  /** Fills the part of `target` that the file covers, if its first slice lies at `z`. */
+  readInto(target: Voxels, z: number): Promise<void>;
+}
+
+export interface ImageReader {
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
+  /** Reads headers only. */
+  open(path: string, options: VolumeOptions): Promise<ImageFile>;
+}
+
+export interface VolumeWriter {
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
+  /** Each call of `parts` yields all voxels in order, as whole planes or as whole rows of one plane. */
+  encode(source: Omit<VoxelSource, "read">, parts: () => AsyncIterable<Voxels>): AsyncIterable<Uint8Array>;
+}
