@@ -1,0 +1,141 @@
+"use client";
+
+import type { DatasetInfo } from "@lamella/contracts";
+import { Center, Divider, Group, Loader, Stack, Text } from "@mantine/core";
+import { Dropzone } from "@mantine/dropzone";
+import { IconArrowBackUp, IconArrowForwardUp, IconDownload, IconFileImport } from "@tabler/icons-react";
+import { type ReactNode, useEffect, useMemo, useState } from "react";
+import { CommandButton, keepSaved, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
+import { annotationCommands, HISTORY_TAB } from "./commands";
+import { importInto } from "./files/import-into";
+import { HistoryPanel } from "./history/history-panel";
+import { PreviewBanner } from "./history/preview-banner";
+import { InfoSection } from "./info-section";
+import { SaveState } from "./saving/save-state";
+import { annotationScripting } from "./scripting";
+import { AnnotationSession, useSession } from "./session";
+import { COMMENTS_TAB, skeletonCommands, TREES_TAB } from "./skeleton/commands";
+import { CommentsPanel } from "./skeleton/comments-panel";
+import { Selection } from "./skeleton/selection";
+import { SkeletonSection } from "./skeleton/skeleton-section";
+import { SKELETON_TOOL, skeletonTool } from "./skeleton/skeleton-tool";
+import { Tracer } from "./skeleton/tracer";
+import { TreesPanel } from "./skeleton/trees-panel";
+import { readSettings } from "./skeleton/view-settings";
+
+interface Props {
+  readonly id: string;
+  readonly userId: string;
+  readonly owner: string;
+  readonly dataset: DatasetInfo;
+  /** This user's view of the skeleton, and the key under which it is saved. */
+  readonly saved: { readonly key: string; readonly value: unknown };
+}
+
+function TopBar({ session }: { session: AnnotationSession }): ReactNode {
+  const buttons = {
+    undo: IconArrowBackUp,
+    redo: IconArrowForwardUp,
+    "annotation.import": IconFileImport,
+    "annotation.download": IconDownload,
+  };
+  return (
+    <Group gap={2} wrap="nowrap">
+      <SaveState session={session} />
+      <Divider orientation="vertical" mx={4} />
+      {Object.entries(buttons).map(([id, Icon]) => (
+        <CommandButton key={id} id={id}>
+          <Icon size={17} />
+        </CommandButton>
+      ))}
+    </Group>
+  );
+}
+
+function LoadedView({ session, dataset, owner, saved }: Props & { session: AnnotationSession }): ReactNode {
+  useSession(session);
+  const [{ tracer, startView }] = useState(() => {
+    const { position, rotation, zoom, activeNode } = session.annotation.properties.startView;
+    const settings = readSettings(saved.value ?? { activeNode });
+    return {
+      tracer: new Tracer(session, new Selection(session, settings)),
+      startView: { position: position ?? undefined, rotation, zoomStep: zoom ?? undefined },
+    };
+  });
+  const fixed = useMemo(
+    (): WorkspaceExtension => ({
+      commands: [...annotationCommands(session), ...skeletonCommands(tracer)],
+      tools: [skeletonTool(tracer)],
+      startTool: SKELETON_TOOL,
+      tabs: [
+        { id: TREES_TAB, title: "Trees", content: <TreesPanel tracer={tracer} /> },
+        { id: COMMENTS_TAB, title: "Comments", content: <CommentsPanel tracer={tracer} /> },
+        { id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> },
+      ],
+      banner: <PreviewBanner session={session} />,
+      topBar: <TopBar session={session} />,
+      scripting: annotationScripting(tracer),
+      idle: () => session.idle(),
+      tracingDirection: () => tracer.direction,
+    }),
+    [session, tracer],
+  );
+
+  function connect(workspace: WorkspaceHandle): () => void {
+    const lifetime = new AbortController();
+    keepSaved(saved.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
+    lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
+    return () => lifetime.abort();
+  }
+
+  const { name } = session.annotation.properties;
+  const extension: WorkspaceExtension = {
+    ...fixed,
+    title: name ? `${name} · ${dataset.name}` : undefined,
+    layerSection: <SkeletonSection selection={tracer.selection} />,
+    infoSection: <InfoSection session={session} owner={owner} />,
+  };
+  return (
+    <>
+      <Workspace
+        dataset={dataset}
+        viewKey={`annotation/${session.id}`}
+        startView={startView}
+        extension={extension}
+        onReady={connect}
+      />
+      <Dropzone.FullScreen
+        onDrop={(files) => importInto(session, files, dataset.name)}
+        inputProps={{ "aria-label": "NML files to add" }}
+      >
+        <Center h="90vh">Drop NML files to add their trees to this annotation</Center>
+      </Dropzone.FullScreen>
+    </>
+  );
+}
+
+function ConnectedView(props: Props & { session: AnnotationSession }): ReactNode {
+  useSession(props.session);
+  const { version, connection } = props.session.sync;
+  if (version !== null) return <LoadedView {...props} />;
+  return (
+    <Stack h="100%" align="center" justify="center" role="status">
+      <Loader color="gray" size="sm" />
+      <Text size="sm" c="dimmed">
+        {connection === "connecting" ? "Loading the annotation" : "The annotation cannot be reached. Trying again."}
+      </Text>
+    </Stack>
+  );
+}
+
+/** An annotation in the viewer, for tracing or, without the right to edit, for following along. */
+export function AnnotationView(props: Props): ReactNode {
+  const { id, userId } = props;
+  const [session, setSession] = useState<AnnotationSession>();
+  useEffect(() => {
+    const opened = new AnnotationSession(id, userId);
+    setSession(opened);
+    return opened.open();
+  }, [id, userId]);
+  return session && <ConnectedView {...props} session={session} />;
+}

@@ -1,0 +1,50 @@
+import { Text } from "@mantine/core";
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { type ReactNode, useEffect, useRef } from "react";
+import classes from "./lists.module.css";
+
+interface VirtualListProps {
+  readonly label: string;
+  readonly count: number;
+  readonly rowHeight: number;
+  /** Marked, and kept in view when it changes. */
+  readonly current?: number;
+  /** What to do next, when there is nothing to list. */
+  readonly empty?: string;
+  row(index: number): ReactNode;
+}
+
+/** Fills a panel's remaining height, and renders only the rows in view. */
+export function VirtualList({ label, count, rowHeight, current = -1, empty, row }: VirtualListProps): ReactNode {
+  const scroller = useRef<HTMLDivElement>(null);
+  const list = useVirtualizer({
+    count,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => rowHeight,
+    overscan: 8,
+  });
+  useEffect(() => {
+    if (current >= 0) list.scrollToIndex(current);
+  }, [list, current]);
+  return (
+    <div ref={scroller} className={classes.scroller}>
+      {count === 0 && (
+        <Text size="xs" c="dimmed" p="sm">
+          {empty}
+        </Text>
+      )}
+      <ul aria-label={label} className={classes.list} style={{ height: list.getTotalSize() }}>
+        {list.getVirtualItems().map(({ index, start }) => (
+          <li
+            key={index}
+            className={classes.row}
+            style={{ top: start, height: rowHeight }}
+            aria-current={index === current || undefined}
+          >
+            {row(index)}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,155 @@
+import { type Action, ActionError, type Annotation, refuse, SyncClient } from "@lamella/annotation";
+import { useSyncExternalStore } from "react";
+import { notifyFailure } from "../shell/notify";
+import { notice } from "../viewer";
+import { BrowserOutbox } from "./saving/outbox";
+import { StoreConnection } from "./saving/store-connection";
+
+export interface Preview {
+  readonly version: number;
+  /** Undefined while it loads. */
+  readonly annotation?: Annotation;
+}
+
+/** One annotation, open in one page: its live state, and the older version on show instead, if any. */
+export class AnnotationSession {
+  readonly sync: SyncClient;
+  readonly store: StoreConnection;
+  preview: Preview | undefined;
+  /** Rises with every change. */
+  revision = 0;
+  readonly #outbox: BrowserOutbox;
+  readonly #listeners = new Set<() => void>();
+  readonly #tasks = new Set<Promise<unknown>>();
+
+  constructor(
+    readonly id: string,
+    userId: string,
+  ) {
+    this.store = new StoreConnection(id);
+    this.#outbox = new BrowserOutbox(`${userId}/${id}`, (error) =>
+      notifyFailure("This browser cannot keep unsaved edits, so leave the page only when it says Saved", error),
+    );
+    this.sync = new SyncClient({
+      transport: this.store,
+      outbox: this.#outbox,
+      onRefused: ({ kind }, reason) =>
+        notifyFailure(kind === "restore" ? "Not restored" : "An edit was taken back", reason),
+    });
+    this.sync.subscribe(() => this.changed());
+  }
+
+  /** What is on show. */
+  get annotation(): Annotation {
+    return this.preview?.annotation ?? this.sync.annotation;
+  }
+
+  /** Why an edit would be refused now. */
+  get editingObstacle(): string | undefined {
+    return this.preview
+      ? `Version ${this.preview.version} is on show: restore it, or go back to the newest`
+      : this.sync.editingObstacle;
+  }
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  };
+
+  changed(): void {
+    this.revision++;
+    for (const listener of [...this.#listeners]) listener();
+  }
+
+  /** Connects, and returns the function that disconnects. */
+  open(): () => void {
+    const lifetime = new AbortController();
+    const { signal } = lifetime;
+    addEventListener("pagehide", () => this.sync.stop(), { signal });
+    addEventListener("pageshow", ({ persisted }) => persisted && this.sync.start(), { signal });
+    const guard = (event: Event): void => {
+      if (this.sync.pendingCount > 0 && this.#outbox.isUnsafe) event.preventDefault();
+    };
+    addEventListener("beforeunload", guard, { signal });
+    void this.sync.start();
+    return () => {
+      lifetime.abort();
+      this.sync.stop();
+    };
+  }
+
+  /** Makes one step of the history from what `build` returns. Where that cannot be, says why and returns false. */
+  edit(build: () => Action[]): boolean {
+    try {
+      if (this.editingObstacle) refuse(this.editingObstacle);
+      this.sync.edit(build());
+      return true;
+    } catch (error) {
+      if (!(error instanceof ActionError)) throw error;
+      notice(error.message);
+      return false;
+    }
+  }
+
+  /** Runs work that `idle` waits for, and reports its failure. */
+  async run(failure: string, work: () => Promise<unknown>): Promise<void> {
+    const task = work().catch((error) =>
+      error instanceof ActionError ? notice(error.message) : notifyFailure(failure, error),
+    );
+    this.#tasks.add(task);
+    await task;
+    this.#tasks.delete(task);
+  }
+
+  reverse(direction: "undo" | "redo"): Promise<void> {
+    return this.run(`Cannot ${direction}`, async () => {
+      if (this.preview) refuse(this.editingObstacle ?? "");
+      await this.sync.reverse(direction);
+    });
+  }
+
+  /** Shows an older version, or with no version the newest again. */
+  showVersion(version?: number): Promise<void> {
+    const asked = version === undefined ? undefined : { version, annotation: this.preview?.annotation };
+    this.preview = asked;
+    this.changed();
+    return this.run(`Cannot show version ${version}`, async () => {
+      if (!asked) return;
+      let loaded: Preview | undefined;
+      try {
+        loaded = { version: asked.version, annotation: await this.store.load(asked.version) };
+      } finally {
+        if (this.preview === asked) this.preview = loaded;
+        this.changed();
+      }
+    });
+  }
+
+  /** The preview stays on show until the restored version has arrived, so nothing flickers. */
+  restore(version: number): Promise<void> {
+    const { sync, preview } = this;
+    return this.run(`Cannot restore version ${version}`, async () => {
+      sync.restore(version);
+      await sync.until(() => sync.pendingCount === 0 || sync.connection !== "online");
+      if (this.preview?.version === preview?.version) await this.showVersion();
+    });
+  }
+
+  /** Resolves once the annotation is loaded and every edit is on the server or, while offline, in the outbox. */
+  async idle(): Promise<void> {
+    const { sync } = this;
+    while (this.#tasks.size > 0) await Promise.all(this.#tasks);
+    await sync.until(() =>
+      sync.connection === "online" ? sync.isReady && sync.pendingCount === 0 : sync.connection !== "connecting",
+    );
+    await this.#outbox.written();
+  }
+}
+
+/** Renders the component again after every change of the session. */
+export const useSession = (session: AnnotationSession): number =>
+  useSyncExternalStore(
+    session.subscribe,
+    () => session.revision,
+    () => 0,
+  );
