@@ -13,15 +13,17 @@ export interface Detail {
 
 const VESICLE_RADIUS = 1.25;
 
+const squaredDistance = (a: Vec3, b: Vec3): number => (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2;
+
 function* boutonDetails({ neurites, boutons }: Tissue, random: Random): Generator<Detail> {
   for (const { center, radius, id } of boutons) {
     const facing = randomDirection(random);
     yield { kind: "synapse", center: add(center, scale(facing, radius)), radius: radius * 0.9, darkness: 105 };
     const placed: Vec3[] = [];
-    for (let attempt = 0; attempt < radius ** 3 * 1.6; attempt++) {
+    for (let attempt = 0; attempt < radius ** 3; attempt++) {
       const spot = add(center, scale(randomDirection(random), 1.5 * radius * random() ** 0.45));
       if (neurites.owner[neurites.indexAt(spot)] !== id || neurites.clearance(spot) > -0.5) continue;
-      if (placed.some((other) => norm(subtract(other, spot)) < 2.3 * VESICLE_RADIUS)) continue;
+      if (placed.some((other) => squaredDistance(other, spot) < (2.3 * VESICLE_RADIUS) ** 2)) continue;
       placed.push(spot);
       yield { kind: "vesicle", center: spot, radius: VESICLE_RADIUS, darkness: between(random, 55, 80) };
     }
@@ -36,7 +38,7 @@ function* microtubules({ shafts }: Tissue, random: Random): Generator<Detail> {
       const points = path.map(({ center, radius }) => add(center, scale(offset, radius)));
       for (let i = 1; i < points.length; i++) {
         const leg = subtract(points[i], points[i - 1]);
-        for (let t = 0; t < 1; t += 0.7 / norm(leg)) {
+        for (let t = 0, step = 0.8 / norm(leg); t < 1; t += step) {
           yield { kind: "grain", center: add(points[i - 1], scale(leg, t)), radius: 0.85, darkness: 30 };
         }
       }

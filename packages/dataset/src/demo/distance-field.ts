@@ -37,13 +37,14 @@ export class DistanceField {
     const { owner, nearest, runnerUp } = this;
     const [width, height, depth] = this.size;
     const outer = radius + this.reach;
-    for (let z = Math.max(0, Math.ceil(cz - outer)); z < depth && z < cz + outer; z++) {
-      for (let y = Math.max(0, Math.ceil(cy - outer)); y < height && y < cy + outer; y++) {
+    for (let z = Math.max(0, Math.ceil(cz - outer)) | 0; z < depth && z < cz + outer; z++) {
+      for (let y = Math.max(0, Math.ceil(cy - outer)) | 0; y < height && y < cy + outer; y++) {
         const offAxis = (z - cz) * (z - cz) + (y - cy) * (y - cy);
         if (offAxis >= outer * outer) continue;
         const half = Math.sqrt(outer * outer - offAxis);
-        const [row, end] = [(z * height + y) * width, Math.min(width, Math.ceil(cx + half))];
-        for (let x = Math.max(0, Math.ceil(cx - half)); x < end; x++) {
+        const row = (z * height + y) * width;
+        const end = Math.min(width, Math.ceil(cx + half)) | 0;
+        for (let x = Math.max(0, Math.ceil(cx - half)) | 0; x < end; x++) {
           const distance = Math.sqrt(offAxis + (x - cx) * (x - cx)) - radius;
           const i = row + x;
           if (distance < nearest[i]) {

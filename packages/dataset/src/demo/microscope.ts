@@ -21,6 +21,7 @@ export class Microscope {
   private readonly width: number;
   private readonly height: number;
   private readonly grain: Float32Array;
+  private readonly speckle: Float32Array;
   private readonly blobs: Float32Array;
   private readonly cytoplasm: Float32Array;
   /** The direction across each mitochondrion's folds. */
@@ -39,6 +40,7 @@ export class Microscope {
     const [columns, rows] = tissue.neurites.size;
     [this.width, this.height] = [columns * ZOOM, rows * ZOOM];
     this.grain = noiseCube(random, 1);
+    this.speckle = noiseCube(random, 0);
     this.blobs = noiseCube(random, 9);
     // The first cells are the thick dendrites, which are paler than axons.
     this.cytoplasm = Float32Array.from({ length: tissue.cells + 1 }, (_, id) =>
@@ -66,12 +68,12 @@ export class Microscope {
   }
 
   private measureDepths(z: number): void {
-    const { nearest, runnerUp } = this.tissue.neurites;
+    const { nearest, runnerUp, reach } = this.tissue.neurites;
     const { gridDepth } = this;
     for (let i = 0, j = z * gridDepth.length; i < gridDepth.length; i++, j++) {
-      const [toNeighbour, toGap] = [(runnerUp[j] - nearest[j]) / 2, SWELLING - nearest[j]];
+      const toGap = SWELLING - nearest[j];
       // Deep inside, the runner-up is out of reach and says nothing.
-      gridDepth[i] = runnerUp[j] < this.tissue.neurites.reach ? Math.min(toNeighbour, toGap) : toGap;
+      gridDepth[i] = runnerUp[j] < reach ? Math.min((runnerUp[j] - nearest[j]) / 2, toGap) : toGap;
     }
   }
 
@@ -140,9 +142,10 @@ export class Microscope {
     const { width, height, depth, grey } = this;
     const { nearest, owner, size, reach } = this.tissue.mitochondria;
     for (let y = 0; y < height - ZOOM; y++) {
+      const row = (z * size[1] + Math.floor(y / ZOOM)) * size[0];
       for (let x = 0; x < width - ZOOM; x++) {
-        const a = (z * size[1] + ((y / ZOOM) | 0)) * size[0] + ((x / ZOOM) | 0);
-        if (nearest[a] >= reach) continue;
+        const a = row + ((x / ZOOM) | 0);
+        if (nearest[a] >= reach - 0.5) continue;
         const [right, below, pixel] = [x % ZOOM, (y % ZOOM) * size[0], y * width + x];
         const own = (nearest[a] + nearest[a + right] + nearest[a + below] + nearest[a + right + below]) / 4;
         const outside = Math.max(own, 1.5 - depth[pixel]);
@@ -157,7 +160,8 @@ export class Microscope {
 
   /** Adds the membranes, uneven staining and the detector's noise. */
   private expose(z: number, image: Uint8ClampedArray): void {
-    const { width, height, depth, grey, grain, blobs, random } = this;
+    const { width, height, depth, grey, grain, speckle, blobs, random } = this;
+    const shift = Math.floor(random() * 4096);
     const brightness = 1.5 * gaussian(random);
     for (let y = 0, pixel = 0; y < height; y++) {
       for (let x = 0; x < width; x++, pixel++) {
@@ -166,7 +170,7 @@ export class Microscope {
         const stain = noiseAt(blobs, y + 5, x + 50, z + 13);
         const membrane = ramp(Math.abs(depth[pixel]), 1.05 + 0.1 * stain, 0.15) * (0.9 + 0.05 * texture);
         const value = grey[pixel] + (MEMBRANE_GREY - grey[pixel]) * membrane;
-        image[pixel] = value + brightness + 8 * texture + 3 * stain + 22 * (random() - 0.5);
+        image[pixel] = value + brightness + 8 * texture + 3 * stain + 6 * noiseAt(speckle, x + shift, y + 7 * (x >> 6), shift + 5 * (y >> 6));
       }
     }
   }

@@ -5,12 +5,12 @@ export type Random = () => number;
 
 /** A 32-bit xorshift generator. */
 export function seededRandom(seed: number): Random {
-  let state = Math.imul(seed, 0x9e3779b1) | 1;
+  const state = Uint32Array.of(Math.imul(seed, 0x9e3779b1) | 1);
   return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
+    state[0] ^= state[0] << 13;
+    state[0] ^= state[0] >>> 17;
+    state[0] ^= state[0] << 5;
+    return state[0] / 2 ** 32;
   };
 }
 
@@ -24,11 +24,11 @@ export const unit = (vector: Vec3): Vec3 => scale(vector, 1 / norm(vector));
 export const randomDirection = (random: Random): Vec3 => unit([gaussian(random), gaussian(random), gaussian(random)]);
 
 /** The edge of a noise cube, a power of two. */
-export const NOISE_EDGE = 64;
+const NOISE_EDGE = 64;
 
 /** A cube of blurred noise with standard deviation 1, which tiles without a seam. More passes make coarser blobs. */
 export function noiseCube(random: Random, passes: number): Float32Array {
-  let values = Float32Array.from({ length: NOISE_EDGE ** 3 }, () => random() - 0.5);
+  let values = new Float32Array(NOISE_EDGE ** 3).map(() => random() - 0.5);
   let blurred = new Float32Array(values.length);
   for (let pass = 0; pass < 3 * passes; pass++) {
     const step = NOISE_EDGE ** (pass % 3);

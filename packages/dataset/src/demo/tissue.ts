@@ -79,7 +79,8 @@ class Grower {
     const paths: Ball[][] = [];
     for (const tip of tips) paths.push(this.walk(tip, kind, id, tips));
     for (const path of paths) {
-      for (const ball of path) this.neurites.add(ball, id);
+      // Thin neurites take short steps to find their way, and every other ball is enough to draw them.
+      for (const [step, ball] of path.entries()) if (step % 2 === 0 || ball.radius > 6.5) this.neurites.add(ball, id);
       this.addMitochondria(path);
       if (path[0].radius > 6.5) this.shafts.push(path);
     }
@@ -142,7 +143,7 @@ class Grower {
     const { random } = this;
     for (let start = 0; start < path.length - 1; start++) {
       const host = path[start].radius;
-      if (host < 6.5 || random() > host / 130) continue;
+      if (host < 6.5 || random() > host / 75) continue;
       const radius = Math.min(host * 0.52, between(random, 4.5, 7.5));
       const offset = scale(randomDirection(random), (host - radius - 2) * 0.7);
       const id = ++this.organelles;

@@ -19,14 +19,14 @@ export function stridesFor(shape: Index, order: Index): Index {
   return strides;
 }
 
-/** One level of a nested copy, in bytes. */
+/** One level of a nested copy: how often it runs, and how far it steps in the source and in the target. */
 interface Loop {
   count: number;
   from: number;
   to: number;
 }
 
-/** Innermost first. The first loop covers a run of bytes that is contiguous on both sides. */
+/** In bytes, innermost first. The first loop covers a run that is contiguous on both sides. */
 function planLoops(shape: Index, source: Block, target: Block): Loop[] {
   const width = source.data.BYTES_PER_ELEMENT;
   const loops: Loop[] = [{ count: width, from: 1, to: 1 }];
@@ -42,38 +42,52 @@ function planLoops(shape: Index, source: Block, target: Block): Loop[] {
   return loops;
 }
 
-/** Below this many bytes a plain loop beats `set`, which needs a new view for every run. */
+/** Copies `rows.count` runs of `length` elements. There is one per element type, so each compiles to a tight loop. */
+type RowCopy<T> = (from: T, i: number, to: T, j: number, length: number, rows: Loop) => void;
+
+const copyWords: RowCopy<Int32Array> = (from, start, to, at, length, { count, from: fromStep, to: toStep }) => {
+  for (let row = 0, i = start, j = at; row < count; row++, i += fromStep, j += toStep) {
+    for (let k = 0; k < length; k++) to[j + k] = from[i + k];
+  }
+};
+
+/** From this many bytes on, `set` is worth the new view that it needs for every run. */
 const LONG_RUN = 256;
+
+const copyBytes: RowCopy<Uint8Array> = (from, start, to, at, length, { count, from: fromStep, to: toStep }) => {
+  for (let row = 0, i = start, j = at; row < count; row++, i += fromStep, j += toStep) {
+    if (length >= LONG_RUN) to.set(from.subarray(i, i + length), j);
+    else for (let k = 0; k < length; k++) to[j + k] = from[i + k];
+  }
+};
+
+const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array => new Int32Array(buffer, byteOffset, Math.floor(length / 4));
+
+/** The bytes of a block from the value at `position` on. */
+const bytesFrom = ({ origin, strides, data }: Block, position: Index): Uint8Array =>
+  bytesOf(data).subarray(position.reduce((sum, at, axis) => sum + (at - origin[axis]) * strides[axis], 0) * data.BYTES_PER_ELEMENT);
+
+function runLoops<T>(copy: RowCopy<T>, from: T, to: T, [run, rows = { count: 1, from: 0, to: 0 }, ...outer]: Loop[]): void {
+  const visit = (level: number, i: number, j: number): void => {
+    if (level < 0) copy(from, i, to, j, run.count, rows);
+    else for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
+  };
+  visit(outer.length - 1, 0, 0);
+}
 
 /** Copies the values that lie in both blocks, and in `within` if given. The blocks have the same number type. */
 export function copyBlock(source: Block, target: Block, within: Region = target): void {
   const shared = intersectRegions(intersectRegions(source, target), within);
   if (countOf(shared.shape) === 0) return;
-  const startIn = ({ origin, strides, data }: Block): number =>
-    shared.origin.reduce((sum, start, axis) => sum + (start - origin[axis]) * strides[axis], 0) *
-    data.BYTES_PER_ELEMENT;
-  const [run, rows = { count: 1, from: 0, to: 0 }, ...outer] = planLoops(shared.shape, source, target);
-  const [from, to] = [bytesOf(source.data), bytesOf(target.data)];
-  const [reader, writer] = [from, to].map((bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
-  const length = run.count;
-
-  const copyRows = (start: number, end: number): void => {
-    for (let row = 0, i = start, j = end; row < rows.count; row++, i += rows.from, j += rows.to) {
-      if (length >= LONG_RUN) {
-        to.set(from.subarray(i, i + length), j);
-        continue;
-      }
-      let k = 0;
-      for (; k + 4 <= length; k += 4) writer.setInt32(j + k, reader.getInt32(i + k, true), true);
-      for (; k < length; k++) to[j + k] = from[i + k];
-    }
-  };
-  const visit = (level: number, i: number, j: number): void => {
-    if (level < 0) copyRows(i, j);
-    else
-      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
-  };
-  visit(outer.length - 1, startIn(source), startIn(target));
+  const [from, to] = [bytesFrom(source, shared.origin), bytesFrom(target, shared.origin)];
+  const [run, ...outer] = planLoops(shared.shape, source, target);
+  const lengths = [from.byteOffset, to.byteOffset, run.count, ...outer.flatMap((loop) => [loop.from, loop.to])];
+  if (run.count >= LONG_RUN || lengths.some((length) => length % 4 !== 0)) {
+    runLoops(copyBytes, from, to, [run, ...outer]);
+    return;
+  }
+  const inWords = outer.map((loop) => ({ count: loop.count, from: loop.from / 4, to: loop.to / 4 }));
+  runLoops(copyWords, wordsOf(from), wordsOf(to), [{ ...run, count: run.count / 4 }, ...inWords]);
 }
 
 /** Whether every bit is 0; a float's -0 is not. */

@@ -42,13 +42,13 @@ export const nodeMetadata = z.discriminatedUnion("node_type", [
   z.looseObject({ node_type: z.literal("group"), attributes: z.record(z.string(), z.unknown()).optional() }),
 ]);
 
-/** The codecs that WEBKNOSSOS's Python library chooses, so that every tool which reads its arrays reads these. */
+/** The chain of codecs that WEBKNOSSOS's Python library uses, so that every tool which reads its arrays reads these. */
 export function metadataFor(layout: ArrayLayout): object {
   const bytes = { name: "bytes", configuration: { endian: "little" } };
   const codecs = [
     { name: "transpose", configuration: { order: layout.shape.map((_, axis) => axis).reverse() } },
     bytes,
-    ...(layout.compressed ? [{ name: "zstd", configuration: { level: 5, checksum: true } }] : []),
+    ...(layout.compressed ? [{ name: "zstd", configuration: { level: 3, checksum: true } }] : []),
   ];
   const sharding = {
     chunk_shape: layout.chunkShape,
