@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
+import { LIBRARIES, writeDeclarations } from "./library.mjs";
 import { ROOT } from "./project.mjs";
 
 const DIST = join(ROOT, "dist");
@@ -37,7 +38,7 @@ async function bundle() {
   const programs = Object.entries(PROGRAMS).filter(([, file]) => existsSync(join(ROOT, file)));
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    entryPoints: { ...Object.fromEntries(programs), ...workerEntries() },
+    entryPoints: { ...Object.fromEntries(programs), ...LIBRARIES, ...workerEntries() },
     outdir: DIST,
     bundle: true,
     splitting: true,
@@ -84,6 +85,7 @@ function copyWeb() {
 
 export async function assembleDist() {
   await bundle();
+  writeDeclarations(join(DIST, "types"));
   copyWeb();
   rmSync(join(DIST, "migrations"), { recursive: true, force: true });
   cpSync(join(ROOT, "prisma/migrations"), join(DIST, "migrations"), { recursive: true });

@@ -1,11 +1,18 @@
 import { Command } from "commander";
 import { version } from "../../../package.json";
+import { addDatasetCommands } from "./datasets/command";
+import { addWorkerCommand } from "./flows/command";
 import { examples } from "./help";
 import { addServeCommand } from "./serve/command";
 import { addUserCommands } from "./user/command";
 
 /** Each feature adds its commands, and imports what does the work only inside their actions, so `--help` is instant. */
-const FEATURES: ((program: Command) => void)[] = [addServeCommand, addUserCommands];
+const FEATURES: ((program: Command) => void)[] = [
+  addServeCommand,
+  addUserCommands,
+  addDatasetCommands,
+  addWorkerCommand,
+];
 
 const complaint = (message: string): string => `lamella: ${message.trim().replace(/\s*\n\s*/g, " ")}\n`;
 

@@ -37,7 +37,7 @@ export const copySlices = taskableOperation(
     await target.write(box, async () => voxels);
     return labels ? largestOf(voxels.data) : 0n;
   },
-  { operationName: "convert" },
+  { operationName: "lamella.convert" },
 );
 
 export const plannedConversionFlow = flowSchema(async function* conversion(plan: ConversionPlan) {

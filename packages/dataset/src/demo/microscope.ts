@@ -170,7 +170,12 @@ export class Microscope {
         const stain = noiseAt(blobs, y + 5, x + 50, z + 13);
         const membrane = ramp(Math.abs(depth[pixel]), 1.05 + 0.1 * stain, 0.15) * (0.9 + 0.05 * texture);
         const value = grey[pixel] + (MEMBRANE_GREY - grey[pixel]) * membrane;
-        image[pixel] = value + brightness + 8 * texture + 3 * stain + 6 * noiseAt(speckle, x + shift, y + 7 * (x >> 6), shift + 5 * (y >> 6));
+        image[pixel] =
+          value +
+          brightness +
+          8 * texture +
+          3 * stain +
+          6 * noiseAt(speckle, x + shift, y + 7 * (x >> 6), shift + 5 * (y >> 6));
       }
     }
   }

@@ -59,5 +59,5 @@ export const writeDemoDataset = taskableOperation(
       await rm(staging, { recursive: true, force: true });
     }
   },
-  { operationName: "generateDemo" },
+  { operationName: "lamella.generateDemo" },
 );

@@ -50,7 +50,7 @@ export const downsampleShard = taskableOperation(
       tileShape,
     );
   },
-  { operationName: "downsample" },
+  { operationName: "lamella.downsample" },
 );
 
 /** Computes each level from the one before it, and the first from `fromMag`. */

@@ -1,7 +1,7 @@
 import type { Worker } from "node:worker_threads";
 import { failureMessage, type ReportMessage, type TaskMessage } from "../queues/messages";
 import { asError, TimeoutError, timerDelay } from "../queues/queue";
-import { startTaskThread } from "./modules";
+import { startTaskThread } from "./start";
 
 /** A thread that runs one task at a time, and is started again after a task has ended it. */
 export class TaskThread {

@@ -61,16 +61,25 @@ const copyBytes: RowCopy<Uint8Array> = (from, start, to, at, length, { count, fr
   }
 };
 
-const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array => new Int32Array(buffer, byteOffset, Math.floor(length / 4));
+const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array =>
+  new Int32Array(buffer, byteOffset, Math.floor(length / 4));
 
 /** The bytes of a block from the value at `position` on. */
 const bytesFrom = ({ origin, strides, data }: Block, position: Index): Uint8Array =>
-  bytesOf(data).subarray(position.reduce((sum, at, axis) => sum + (at - origin[axis]) * strides[axis], 0) * data.BYTES_PER_ELEMENT);
+  bytesOf(data).subarray(
+    position.reduce((sum, at, axis) => sum + (at - origin[axis]) * strides[axis], 0) * data.BYTES_PER_ELEMENT,
+  );
 
-function runLoops<T>(copy: RowCopy<T>, from: T, to: T, [run, rows = { count: 1, from: 0, to: 0 }, ...outer]: Loop[]): void {
+function runLoops<T>(
+  copy: RowCopy<T>,
+  from: T,
+  to: T,
+  [run, rows = { count: 1, from: 0, to: 0 }, ...outer]: Loop[],
+): void {
   const visit = (level: number, i: number, j: number): void => {
     if (level < 0) copy(from, i, to, j, run.count, rows);
-    else for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
+    else
+      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
   };
   visit(outer.length - 1, 0, 0);
 }

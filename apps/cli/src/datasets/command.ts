@@ -1,0 +1,61 @@
+import { type Command, Option } from "commander";
+import { jobsOption, queueOption } from "../flows/options";
+import { examples } from "../help";
+import { boxArgument, magArgument, positionsArgument, unitArgument, voxelSizeArgument } from "./arguments";
+import type { ConvertFlags } from "./convert";
+import type { CutoutFlags } from "./cutout";
+
+export function addDatasetCommands(program: Command): void {
+  program
+    .command("convert")
+    .summary("make a dataset of TIFF or PNG images")
+    .description("Make a dataset of TIFF or PNG images, or add them to one as a layer. Resumes when run again.")
+    .argument("<source>", "an image file, or a folder of slices")
+    .argument("<destination>", "the dataset's folder")
+    .option("--voxel-size <x,y,z>", "the size of a voxel (default: the dataset's, or the images')", voxelSizeArgument)
+    .option("--unit <unit>", "the unit of the voxel size, such as um (default: nm)", unitArgument)
+    .option("--layer <name>", "the layer's name (default: its category)")
+    .addOption(
+      new Option("--category <category>", "what the images show").choices(["color", "segmentation"]).default("color"),
+    )
+    .option("--format <format>", "how to store the layer", "zarr3")
+    .option("--no-downsample", "write only the finest mag")
+    .addOption(jobsOption())
+    .addOption(queueOption("run the tasks on the workers of this queue").conflicts("jobs"))
+    .addHelpText(
+      "after",
+      examples(
+        "lamella convert slices/ cortex --voxel-size 4,4,40",
+        "lamella convert labels.tif cortex --category segmentation --layer cells",
+      ),
+    )
+    .action(async (source: string, destination: string, flags: ConvertFlags) =>
+      (await import("./convert")).runConvert(source, destination, flags),
+    );
+
+  program
+    .command("info")
+    .description("describe a dataset, an image file or a folder of slices")
+    .argument("<path>")
+    .option("--json", "print JSON")
+    .addHelpText("after", examples("lamella info cortex", "lamella info slices/ --json"))
+    .action(async (path: string, flags: { json?: boolean }) => (await import("./info")).runInfo(path, flags));
+
+  program
+    .command("cutout")
+    .description("save a box of voxels as a file")
+    .argument("<path>", "a dataset, an image file or a folder of slices")
+    .requiredOption("-o, --output <file>", "a .raw, .tif, .npy, .nii.gz or .png file")
+    .option("--layer <name>", "the layer (default: the first)")
+    .option("--mag <mag>", "such as 2 or 2-2-1 (default: the finest)", magArgument)
+    .option("--box <x,y,z,w,h,d>", "in voxels of mag 1 (default: the whole layer)", boxArgument)
+    .option("--at <axis=position>", "the position on an additional axis, such as t=3", positionsArgument)
+    .addHelpText(
+      "after",
+      examples(
+        "lamella cutout cortex -o slice.png --box 0,0,10,512,512,1",
+        "lamella cutout cortex -o cells.nii.gz --layer cells --mag 4-4-1",
+      ),
+    )
+    .action(async (path: string, flags: CutoutFlags) => (await import("./cutout")).runCutout(path, flags));
+}

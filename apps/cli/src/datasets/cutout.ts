@@ -1,0 +1,19 @@
+import { type CutoutOptions, openSource, writeCutout } from "@lamella/dataset/node";
+import { interruption } from "../flows/interruption";
+import { printNotice } from "./notices";
+
+export interface CutoutFlags extends CutoutOptions {
+  readonly output: string;
+}
+
+export async function runCutout(path: string, { output, ...flags }: CutoutFlags): Promise<void> {
+  const source = await openSource(path);
+  source.notices.forEach(printNotice);
+  const signal = interruption("Interrupted. Nothing was written.");
+  const show = (text: string): unknown => process.stderr.isTTY && process.stderr.write(`\r\x1b[2K${text}`);
+  const onProgress = (fraction: number): void => {
+    signal.throwIfAborted();
+    show(`Writing ${output}: ${Math.floor(100 * fraction)} %`);
+  };
+  await writeCutout(source, output, { ...flags, onProgress }).finally(() => show(""));
+}

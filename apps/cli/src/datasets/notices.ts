@@ -1,0 +1,1 @@
+export const printNotice = (notice: string): void => console.error(`Note: ${notice}.`);
