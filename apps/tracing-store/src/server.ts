@@ -1,13 +1,7 @@
 import websocket from "@fastify/websocket";
 import { MAX_MESSAGE_BYTES } from "@lamella/annotation";
-import {
-  type AnnotationCatalogService,
-  GRANT_HEADER,
-  HISTORY_PATH,
-  type HistoryService,
-  historyRouter,
-} from "@lamella/contracts";
-import { verifyGrant } from "@lamella/contracts/node";
+import { type AnnotationCatalogService, GRANT_HEADER, HISTORY_PATH, type HistoryService } from "@lamella/contracts";
+import { historyRouter, verifyGrant } from "@lamella/contracts/node";
 import type { Fossil } from "@lamella/fossil";
 import { History, MissingError } from "@lamella/history";
 import { type CreateFastifyContextOptions, fastifyTRPCPlugin } from "@trpc/server/adapters/fastify";

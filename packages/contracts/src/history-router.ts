@@ -3,9 +3,6 @@ import { initTRPC, TRPCError } from "@trpc/server";
 import { z } from "zod";
 import type { Grant } from "./grant";
 
-/** Where the tracing-store serves `historyRouter`. The request's grant says which annotation is meant. */
-export const HISTORY_PATH = "/tracings/trpc";
-
 const rangeSchema = z.object({ newest: z.int().nonnegative(), limit: z.int().min(1).max(1000) });
 
 export interface HistoryService {

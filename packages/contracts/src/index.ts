@@ -1,9 +1,10 @@
+export * from "./annotation-summary";
 export * from "./bucket-frames";
 export * from "./dataset-info";
 export * from "./grant";
-export * from "./history-router";
+export type { HistoryRouter, HistoryService } from "./history-router";
 export * from "./ids";
 export * from "./pages";
 export * from "./tracing-store";
 export * from "./voxels";
-export * from "./web-internal";
+export type { AnnotationCatalogRouter, AnnotationCatalogService, TokenAnswer } from "./web-internal";

@@ -1,10 +1,13 @@
 import { type Annotation, type Author, decodeAnnotation, encodeAnnotation } from "@lamella/annotation";
+import { type AnnotationSummary, annotationSummarySchema } from "./annotation-summary";
 import { GRANT_HEADER } from "./grant";
-import { type AnnotationSummary, annotationSummarySchema } from "./web-internal";
 
 // Whole annotations travel as plain bytes rather than through tRPC, because they can be very large.
 
 export const VERSION_HEADER = "x-lamella-version";
+
+/** Where the tracing-store serves `historyRouter`. The request's grant says which annotation is meant. */
+export const HISTORY_PATH = "/tracings/trpc";
 
 export const statePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/state`;
 export const livePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/live`;

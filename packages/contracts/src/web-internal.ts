@@ -1,25 +1,11 @@
-import { statisticsSchema } from "@lamella/annotation";
 import { initTRPC, TRPCError } from "@trpc/server";
 import { z } from "zod";
+import { type AnnotationSummary, annotationSummarySchema } from "./annotation-summary";
 import type { Grant } from "./grant";
 import { recordId } from "./ids";
 
 /** Where the web app serves `annotationCatalogRouter`. */
 export const WEB_INTERNAL_PATH = "/api/internal/trpc";
-
-/** The catalog's copy of what lists show. Summaries may arrive twice or late: keep the highest version. */
-export const annotationSummarySchema = z.object({
-  annotationId: recordId,
-  version: z.int(),
-  /** Epoch milliseconds. */
-  modified: z.number(),
-  name: z.string(),
-  description: z.string(),
-  layers: z.array(
-    z.object({ id: z.string(), name: z.string(), type: z.literal("Skeleton"), statistics: statisticsSchema }),
-  ),
-});
-export type AnnotationSummary = z.infer<typeof annotationSummarySchema>;
 
 const tokenRequestSchema = z.object({ token: z.string(), annotationId: recordId });
 

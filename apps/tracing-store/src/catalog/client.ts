@@ -1,10 +1,5 @@
-import {
-  type AnnotationCatalogRouter,
-  type AnnotationCatalogService,
-  GRANT_HEADER,
-  WEB_INTERNAL_PATH,
-} from "@lamella/contracts";
-import { type ServiceConfig, signGrant } from "@lamella/contracts/node";
+import { type AnnotationCatalogRouter, type AnnotationCatalogService, GRANT_HEADER } from "@lamella/contracts";
+import { type ServiceConfig, signGrant, WEB_INTERNAL_PATH } from "@lamella/contracts/node";
 import { createTRPCClient, httpLink } from "@trpc/client";
 
 const TIMEOUT_MS = 15_000;

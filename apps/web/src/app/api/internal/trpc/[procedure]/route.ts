@@ -1,4 +1,4 @@
-import { annotationCatalogRouter, WEB_INTERNAL_PATH } from "@lamella/contracts";
+import { annotationCatalogRouter, WEB_INTERNAL_PATH } from "@lamella/contracts/node";
 import { fetchRequestHandler } from "@trpc/server/adapters/fetch";
 import { annotationCatalogService } from "../../../../../annotation-records/for-tracing-store";
 import { respond } from "../../../../../server/http";
