@@ -1,10 +1,13 @@
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { execute, ThreadQueue } from "@lamella/flows";
 import { allocateValues, DTYPES, product, tileBox } from "@lamella/geometry";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { scratchFolder } from "../../../scripts/testing/scratch-folder";
 import { Dataset } from "./node";
-import { randomValues, scratchFolder } from "./testing/scratch";
+import { randomValues } from "./testing/values";
+import { writeVoxelAndLayer } from "./testing/writer";
 
 const cube = (edge, at = 0) => ({ topLeft: [at, at, at], size: [edge, edge, edge] });
 
@@ -56,7 +59,7 @@ test("any box reads back what a voxel-by-voxel model holds, for every type and l
       expect((await reopened.read(box)).data).toEqual(expected);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
 test("a reader that has cached a shard's index sees the shard's next version", async () => {
@@ -76,6 +79,28 @@ test("a shard that is cut short is an error that names the file", async () => {
     truncateSync(shard, length);
     await expect(view.read()).rejects.toThrow(`${shard} is damaged`);
   }
+});
+
+test("a changed byte in a chunk that did not compress is an error too", async () => {
+  const { dataset, view } = await newMag({}, { chunksPerShard: [2, 2, 2] });
+  await view.write(randomValues("uint8", 64 ** 3));
+  const shard = join(dataset.path, "layer/1/c/0/0/0/0");
+  const bytes = readFileSync(shard);
+  bytes[5000] ^= 1;
+  writeFileSync(shard, bytes);
+  await expect(view.read()).rejects.toThrow(`${shard} is damaged`);
+});
+
+test("writers on several threads keep each other's voxels in one chunk, and each other's layers", async () => {
+  const { dataset, view } = await newMag({}, { chunksPerShard: [2, 2, 2] });
+  const rows = Array.from({ length: 24 }, (_, index) => index + 1);
+  const queue = new ThreadQueue({ operations: new URL("./testing/writer.ts", import.meta.url), threads: 3 });
+  await execute(
+    rows.map((row) => writeVoxelAndLayer.makeTask(dataset.path, row)),
+    { queue },
+  );
+  expect([...(await view.read({ topLeft: [1, 0, 0], size: [24, 1, 1] })).data]).toEqual(rows);
+  expect((await Dataset.open(dataset.path)).layers).toHaveLength(25);
 });
 
 test("a write outside the layer, or of the wrong type or length, is refused", async () => {

@@ -33,14 +33,9 @@ export class SqsBroker implements Broker {
   private constructor(private readonly queues: QueueFamily) {}
 
   static async connect(url: string): Promise<SqsBroker> {
-    const queues = new QueueFamily(url.replace(/\/+$/, ""));
-    try {
-      if (url.endsWith(".fifo")) throw new Error("it is a FIFO queue, and a standard one is needed");
-      if (!(await queues.exists(queues.url))) throw new Error("it does not exist");
-    } catch (cause) {
-      queues.sqs.destroy();
+    const queues = await QueueFamily.open(url).catch((cause: unknown) => {
       throw new Error(`The SQS queue ${url} cannot be used: ${asError(cause).message}`, { cause });
-    }
+    });
     return new SqsBroker(queues);
   }
 

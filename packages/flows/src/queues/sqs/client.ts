@@ -20,13 +20,28 @@ export const ifQueueExists = <T>(request: Promise<T>): Promise<T | undefined> =>
 
 /** The queue that a URL names, which holds untagged tasks, and the queues made beside it for tags and for reports. */
 export class QueueFamily {
-  readonly sqs: SQS;
   private readonly created = new Set<string>();
 
-  constructor(readonly url: string) {
-    const { origin, hostname } = new URL(url);
+  private constructor(
+    readonly sqs: SQS,
+    private readonly url: string,
+  ) {}
+
+  /** Every request goes to the host in `url`, whatever the service itself calls its queues. */
+  static async open(url: string): Promise<QueueFamily> {
+    const { origin, hostname, pathname } = new URL(url);
+    const [name = "", account] = pathname.split("/").filter(Boolean).reverse();
+    if (name.endsWith(".fifo")) throw new Error("it is a FIFO queue, and a standard one is needed");
     const region = /^sqs[\w-]*\.([\w-]+)\.amazonaws\./.exec(hostname)?.[1] ?? process.env.AWS_REGION ?? "us-east-1";
-    this.sqs = new SQS({ endpoint: origin, region, useQueueUrlAsEndpoint: false, maxAttempts: 5 });
+    const sqs = new SQS({ endpoint: origin, region, useQueueUrlAsEndpoint: false, maxAttempts: 5 });
+    try {
+      const found = await ifQueueExists(sqs.getQueueUrl({ QueueName: name, QueueOwnerAWSAccountId: account }));
+      if (!found?.QueueUrl) throw new Error("it does not exist");
+      return new QueueFamily(sqs, found.QueueUrl);
+    } catch (error) {
+      sqs.destroy();
+      throw error;
+    }
   }
 
   reportsUrl(runId: string): string {

@@ -1,15 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { allocateValues, bytesOf } from "@lamella/geometry";
-import { onTestFinished } from "vitest";
-
-/** An empty folder that is deleted after the test. */
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "lamella-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** Seeded values; floats are finite. */
 export function randomValues(dtype, length, seed = 1) {
