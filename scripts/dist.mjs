@@ -35,10 +35,9 @@ function workerEntries() {
 
 async function bundle() {
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  const programs = Object.entries(PROGRAMS).filter(([, file]) => existsSync(join(ROOT, file)));
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    entryPoints: { ...Object.fromEntries(programs), ...LIBRARIES, ...workerEntries() },
+    entryPoints: { ...PROGRAMS, ...LIBRARIES, ...workerEntries() },
     outdir: DIST,
     bundle: true,
     splitting: true,

@@ -8,6 +8,8 @@ export interface CommandOptions {
   readonly env?: Record<string, string | undefined>;
   /** Another copy of bin/lamella.js. */
   readonly bin?: string;
+  /** Another copy of Node. */
+  readonly node?: string;
   /** Runs it as this user. Only root can. */
   readonly uid?: number;
 }
@@ -20,10 +22,13 @@ export class Command {
   /** Its exit code, or null after a signal. Children share its stderr, so this also waits for them. */
   readonly ended: Promise<number | null>;
 
-  constructor(args: string[], { env, uid, bin = `${ROOT}/bin/lamella.js` }: CommandOptions = {}) {
+  constructor(
+    args: string[],
+    { env, uid, node = process.execPath, bin = `${ROOT}/bin/lamella.js` }: CommandOptions = {},
+  ) {
     // Whatever installation the developer's own shell points at must stay untouched.
     const inherited = Object.entries(process.env).filter(([name]) => !/^(LAMELLA_|DATABASE_URL$)/.test(name));
-    this.process = spawn(process.execPath, [bin, ...args], {
+    this.process = spawn(node, [bin, ...args], {
       env: { ...Object.fromEntries(inherited), ...env },
       stdio: ["ignore", "pipe", "pipe"],
       uid,

@@ -2,7 +2,7 @@ import { type Actor, type AnnotationAccess, annotationAccess, readableAnnotation
 import type { Catalog } from "./catalog";
 import { RefusedError } from "./errors";
 import type { Prisma } from "./generated/client";
-import type { ListQuery, Page } from "./paging";
+import { directionOf, type ListQuery, type Page, pageOf } from "./paging";
 import { containing, storable, storableJson } from "./text";
 
 const include = {
@@ -68,7 +68,7 @@ export async function listAnnotations(
     AND: readableAnnotations(actor),
     OR: [{ name: text }, { description: text }, { id: text }, { dataset: { name: text } }],
   };
-  const direction: Prisma.SortOrder = query.descending ? "desc" : "asc";
+  const direction = directionOf(query);
   const orders = {
     name: { name: direction },
     dataset: { dataset: { name: direction } },
@@ -78,9 +78,7 @@ export async function listAnnotations(
     db.annotation.findMany({
       where,
       include,
-      orderBy: [orders[query.sortBy], { id: "asc" }],
-      skip: query.offset,
-      take: query.limit,
+      ...pageOf(query, orders[query.sortBy]),
     }),
     db.annotation.count({ where }),
   ]);

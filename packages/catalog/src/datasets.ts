@@ -3,7 +3,7 @@ import type { Catalog } from "./catalog";
 import { RefusedError } from "./errors";
 import type { Dataset, DatasetStatus, Prisma } from "./generated/client";
 import { newRecordId } from "./ids";
-import type { ListQuery, Page } from "./paging";
+import { directionOf, type ListQuery, type Page, pageOf } from "./paging";
 import { containing, storable, storableJson } from "./text";
 
 export type DatasetRecord = Dataset;
@@ -26,11 +26,10 @@ export async function listDatasets(
 ): Promise<Page<DatasetRecord>> {
   const text = containing(query.search);
   const where = { ...listed(actor), OR: [{ name: text }, { description: text }] };
-  const direction = query.descending ? "desc" : "asc";
-  const order: Prisma.DatasetOrderByWithRelationInput =
-    query.sortBy === "name" ? { name: direction } : { createdAt: direction };
+  const direction = directionOf(query);
+  const order = query.sortBy === "name" ? { name: direction } : { createdAt: direction };
   const [items, total] = await Promise.all([
-    db.dataset.findMany({ where, orderBy: [order, { id: "asc" }], skip: query.offset, take: query.limit }),
+    db.dataset.findMany({ where, ...pageOf(query, order) }),
     db.dataset.count({ where }),
   ]);
   return { items, total };

@@ -11,5 +11,5 @@ export * from "./datasets";
 export * from "./errors";
 export * from "./ids";
 export * from "./migrations";
-export * from "./paging";
+export type { ListQuery, Page } from "./paging";
 export * from "./views";

@@ -11,3 +11,15 @@ export interface Page<Item> {
   /** How many match, on all pages together. */
   readonly total: number;
 }
+
+export const directionOf = ({ descending }: ListQuery<string>): "asc" | "desc" => (descending ? "desc" : "asc");
+
+/** Prisma's arguments for one page. Ties go by id, so that no record shows on two pages. */
+export const pageOf = <Order>(
+  { offset, limit }: ListQuery<string>,
+  order: Order,
+): { orderBy: [Order, { id: "asc" }]; skip: number; take: number } => ({
+  orderBy: [order, { id: "asc" }],
+  skip: offset,
+  take: limit,
+});

@@ -175,9 +175,6 @@ CREATE INDEX "Membership_teamId_idx" ON "Membership"("teamId");
 CREATE UNIQUE INDEX "Dataset_directory_key" ON "Dataset"("directory");
 
 -- CreateIndex
-CREATE INDEX "Dataset_name_idx" ON "Dataset"("name");
-
--- CreateIndex
 CREATE INDEX "Annotation_ownerId_modifiedAt_idx" ON "Annotation"("ownerId", "modifiedAt");
 
 -- CreateIndex
@@ -206,3 +203,12 @@ ALTER TABLE "Annotation" ADD CONSTRAINT "Annotation_datasetId_fkey" FOREIGN KEY 
 
 -- AddForeignKey
 ALTER TABLE "View" ADD CONSTRAINT "View_userId_fkey" FOREIGN KEY ("userId") REFERENCES "User"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- Names sort as people expect: "a2" before "A10" before "b". A PostgreSQL without ICU keeps its own order.
+DO $$ BEGIN
+  CREATE COLLATION "natural" (provider = icu, locale = 'und-u-kn-true');
+  ALTER TABLE "Dataset" ALTER COLUMN "name" TYPE TEXT COLLATE "natural";
+  ALTER TABLE "Annotation" ALTER COLUMN "name" TYPE TEXT COLLATE "natural";
+  ALTER TABLE "Apikey" ALTER COLUMN "name" TYPE TEXT COLLATE "natural";
+EXCEPTION WHEN feature_not_supported THEN NULL;
+END $$;

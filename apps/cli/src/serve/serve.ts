@@ -5,69 +5,66 @@ import { migrate, startEmbeddedDatabase } from "../installation/database";
 import { type Part, tryLock } from "../installation/lock";
 import { checkPort } from "../installation/ports";
 import { Supervisor } from "../processes/supervisor";
+import { announceDemo, generateDemo } from "./demo";
 import { ensureAdmin } from "./first-admin";
 import { SERVICE_NAMES, type ServeOptions, type ServiceName } from "./options";
-import { answers, httpUrl, reachable, serviceSpec, serviceUrls } from "./services";
+import { answers, httpUrl, type Layout, reachable, serviceSpec, serviceUrls } from "./services";
 
 const PARTS: Record<ServiceName, Part[]> = { web: ["postgres"], "tracing-store": ["fossil"], "data-store": [] };
 
-/** The locks last until this process ends. */
-async function lock(folder: string, parts: Part[]): Promise<void> {
-  for (const part of parts) {
+/** Makes the folder if it is new, and locks what the services need until this process ends. */
+async function claimFolder(path: string, names: readonly ServiceName[]): Promise<string> {
+  const folder = prepareDataFolder(path);
+  for (const part of names.flatMap((name) => PARTS[name])) {
     if (await tryLock(folder, part)) continue;
     throw new Error(`Another Lamella is already running on ${folder}. Stop it, or choose another folder with --data.`);
   }
+  return folder;
 }
 
-function checkSharedSecret(only: ServiceName | undefined): void {
-  const secret = process.env.LAMELLA_SECRET;
-  if (secret ? secret.length >= 32 : !only) return;
-  throw new Error("Set LAMELLA_SECRET to at least 32 characters, the same for every service.");
+/** Checks all that can be checked before a service starts. */
+async function prepare({ data, host, port, only }: ServeOptions, names: readonly ServiceName[]): Promise<Layout> {
+  const sharedSecret = process.env.LAMELLA_SECRET;
+  if (sharedSecret ? sharedSecret.length < 32 : only) {
+    throw new Error("Set LAMELLA_SECRET to at least 32 characters, the same for every service.");
+  }
+  // A second server on one folder usually finds its port taken too, and the folder is the cause worth naming.
+  // A new folder, though, is made only once the port is known to be free.
+  const claimed = existsSync(data) ? await claimFolder(data, names) : undefined;
+  const urls = await serviceUrls(httpUrl(host, await checkPort(host, port)), only);
+  const folder = claimed ?? (await claimFolder(data, names));
+  if (names.includes("web")) readSecrets(folder);
+  return { folder, urls, secret: signingSecret(folder) };
 }
 
-async function withOpenCatalog<Result>(
-  url: string,
-  secret: string,
-  work: (catalog: Catalog) => Promise<Result>,
-): Promise<Result> {
-  const catalog = openCatalog(url, secret);
-  return work(catalog).finally(() => catalog.close());
+/** Starts the database and the web app. */
+async function startWeb(supervisor: Supervisor, layout: Layout): Promise<{ catalog: Catalog; setupKey?: string }> {
+  const databaseUrl = process.env.DATABASE_URL || (await startEmbeddedDatabase(supervisor, layout.folder));
+  await migrate(databaseUrl);
+  const catalog = openCatalog(databaseUrl, layout.secret);
+  const setupKey = await ensureAdmin(catalog);
+  await supervisor.start(serviceSpec("web", layout, { DATABASE_URL: databaseUrl }));
+  return { catalog, setupKey };
 }
 
 async function start(supervisor: Supervisor, options: ServeOptions): Promise<void> {
-  const names = options.only ? [options.only] : SERVICE_NAMES;
-  checkSharedSecret(options.only);
-  // A second server on one folder usually finds its port taken too, and the folder is the cause worth naming.
-  const existed = existsSync(options.data);
-  const parts = names.flatMap((name) => PARTS[name]);
-  if (existed) await lock(prepareDataFolder(options.data), parts);
-  const outerUrl = httpUrl(options.host, await checkPort(options.host, options.port));
-  const urls = await serviceUrls(outerUrl, options.only);
-  const folder = prepareDataFolder(options.data);
-  if (!existed) await lock(folder, parts);
+  const { only } = options;
+  const names = only ? [only] : SERVICE_NAMES;
+  const layout = await prepare(options, names);
+  const [web] = await Promise.all([
+    names.includes("web") ? startWeb(supervisor, layout) : undefined,
+    ...names.filter((name) => name !== "web").map((name) => supervisor.start(serviceSpec(name, layout))),
+  ]);
 
-  const secret = signingSecret(folder);
-  const shared = { LAMELLA_DATA: folder, LAMELLA_SECRET: secret };
-  let setupKey: string | undefined;
-  const startWeb = async (): Promise<void> => {
-    readSecrets(folder);
-    const databaseUrl = process.env.DATABASE_URL || (await startEmbeddedDatabase(supervisor, folder));
-    await migrate(databaseUrl);
-    setupKey = await withOpenCatalog(databaseUrl, secret, ensureAdmin);
-    await supervisor.start(serviceSpec("web", urls, { ...shared, DATABASE_URL: databaseUrl }));
-  };
-  await Promise.all(
-    names
-      .filter((name) => existsSync(serviceSpec(name, urls, shared).program))
-      .map((name) => (name === "web" ? startWeb() : supervisor.start(serviceSpec(name, urls, shared)))),
-  );
-
-  const url = reachable(outerUrl);
-  // This returns once the datasets that were there at the start are listed.
-  if (!options.only) await answers(`${url}/health`);
-  const link =
-    setupKey && `Open this one-time link to create the admin: ${reachable(urls["data-store"])}/setup?key=${setupKey}\n`;
-  process.stdout.write(`Lamella is ready at ${url}\n${link ?? ""}`);
+  const publicUrl = reachable(layout.urls["data-store"]);
+  if (web && !only) {
+    const isDemoDue = await announceDemo(web.catalog, layout.folder, options.demo);
+    // This returns once the datasets that were there at the start are listed.
+    await answers(`${publicUrl}/health`);
+    if (isDemoDue) generateDemo(supervisor, web.catalog, layout.folder).catch(console.error);
+  }
+  const link = web?.setupKey && `Open this one-time link to create the admin: ${publicUrl}/setup?key=${web.setupKey}\n`;
+  process.stdout.write(`Lamella is ready at ${only ? reachable(layout.urls[only]) : publicUrl}\n${link ?? ""}`);
 }
 
 /** Resolves once Lamella is ready. Its children then keep this process alive until a signal stops them. */

@@ -12,6 +12,14 @@ const SERVICES = {
 
 type Environment = Record<string, string>;
 
+/** What all services are told. */
+export interface Layout {
+  readonly folder: string;
+  readonly secret: string;
+  /** Where each one listens. */
+  readonly urls: Record<ServiceName, string>;
+}
+
 export const httpUrl = (host: string, port: number): string =>
   `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 
@@ -45,8 +53,8 @@ export async function serviceUrls(
   };
 }
 
-export function serviceSpec(name: ServiceName, urls: Record<ServiceName, string>, shared: Environment): ServiceSpec {
-  const environment: Environment = { ...shared, NODE_ENV: "production" };
+export function serviceSpec(name: ServiceName, { folder, secret, urls }: Layout, own: Environment = {}): ServiceSpec {
+  const environment: Environment = { ...own, LAMELLA_DATA: folder, LAMELLA_SECRET: secret, NODE_ENV: "production" };
   for (const [other, { urlVariable }] of Object.entries(SERVICES)) {
     environment[urlVariable] = other === name ? urls[name] : reachable(urls[other as ServiceName]);
   }

@@ -22,9 +22,7 @@ export async function signOut(): Promise<void> {
 export const changePassword = (currentPassword: string, newPassword: string): Promise<void> =>
   succeeded(client.changePassword({ currentPassword, newPassword, revokeOtherSessions: true }));
 
-/** Also extends a session that is still valid. */
-export async function isSignedIn(): Promise<boolean> {
-  const { data, error } = await client.getSession();
-  if (error) throw new Error(error.message ?? error.statusText);
-  return data !== null;
+/** Pages cannot renew the cookie, so the dashboard asks for it. A failure only leaves that to the next visit. */
+export function extendSession(): void {
+  client.getSession().catch(() => undefined);
 }

@@ -2,6 +2,7 @@ import { createToken, listTokens, redeemSetupKey, revokeToken } from "@lamella/c
 import { recordId } from "@lamella/contracts";
 import { z } from "zod";
 import { publicProcedure, router, userProcedure } from "../api/procedures";
+import { listInput } from "../lists/list-input";
 
 export const accountRouter = router({
   me: userProcedure.query(({ ctx }) => ctx.actor),
@@ -10,7 +11,9 @@ export const accountRouter = router({
     .input(z.object({ key: z.string(), name: z.string(), email: z.string(), password: z.string() }))
     .mutation(({ ctx, input: { key, ...admin } }) => redeemSetupKey(ctx.catalog, key, admin)),
 
-  tokens: userProcedure.query(({ ctx }) => listTokens(ctx.catalog, ctx.actor)),
+  tokens: userProcedure
+    .input(listInput(["created", "name"], true))
+    .query(({ ctx, input }) => listTokens(ctx.catalog, ctx.actor, input)),
 
   createToken: userProcedure
     .input(z.object({ name: z.string() }))

@@ -9,13 +9,30 @@ import type { AppRouter } from "./router";
 
 export type ApiOutputs = inferRouterOutputs<AppRouter>;
 
+/** Gives words to the failures that are not the API's own: no connection, a service that is down, a refused body. */
+const link = {
+  url: "/api/trpc",
+  async fetch(url: RequestInfo | URL, init?: RequestInit): Promise<Response> {
+    const response = await fetch(url, init).catch((cause: unknown) => {
+      throw init?.signal?.aborted ? cause : new Error("The server cannot be reached.", { cause });
+    });
+    if (response.ok) return response;
+    const body: { message?: string } = await response
+      .clone()
+      .json()
+      .catch(() => ({ message: `The server answered ${response.status}.` }));
+    if (body.message) throw new Error(body.message);
+    return response;
+  },
+};
+
 /** For calls outside React: `api.datasets.grant.query({ id })`. */
 export const api = createTRPCClient<AppRouter>({
   links: [
     splitLink({
       condition: ({ input }) => input instanceof FormData,
-      true: httpLink({ url: "/api/trpc" }),
-      false: httpBatchLink({ url: "/api/trpc", maxItems: 20 }),
+      true: httpLink(link),
+      false: httpBatchLink({ ...link, maxItems: 20 }),
     }),
   ],
 });

@@ -6,7 +6,7 @@ import { annotationRoutes } from "./annotations";
 import { datasetRoutes } from "./datasets";
 import type { Routes } from "./route";
 
-const ROUTES: Routes = { ...annotationRoutes, ...datasetRoutes };
+export const COMPATIBLE_ROUTES: Routes = { ...annotationRoutes, ...datasetRoutes };
 const PREFIX = "/api/v14/";
 const ID = /(?<=\/)[0-9a-f]{24}(?=\/|$)/;
 
@@ -17,7 +17,7 @@ export const dispatch = (request: Request): Promise<Response> =>
     const { pathname, searchParams } = new URL(request.url);
     const path = pathname.slice(PREFIX.length);
     const [id = ""] = ID.exec(path) ?? [];
-    const route = ROUTES[`${request.method === "HEAD" ? "GET" : request.method} ${path.replace(ID, ":id")}`];
+    const route = COMPATIBLE_ROUTES[`${request.method === "HEAD" ? "GET" : request.method} ${path.replace(ID, ":id")}`];
     if (!route)
       throw new RefusedError(
         "not-found",

@@ -5,7 +5,8 @@ import type { Catalog } from "../catalog";
 import type { Transaction } from "../database";
 import { RefusedError } from "../errors";
 import { newRecordId } from "../ids";
-import { checked } from "../text";
+import { directionOf, type ListQuery, type Page, pageOf } from "../paging";
+import { checked, containing } from "../text";
 import { checkedName } from "./users";
 
 /** What is known of an API token. The token itself is shown once and never stored. Times are epoch milliseconds. */
@@ -41,15 +42,26 @@ export async function insertToken(
   await transaction.apikey.create({ data: { id: newRecordId(), referenceId: userId, name, key } });
 }
 
-export async function listTokens({ db }: Catalog, actor: Actor): Promise<TokenRecord[]> {
-  const rows = await db.apikey.findMany({ where: ownTokens(actor), orderBy: { createdAt: "desc" } });
-  return rows.map((row) => ({
+export async function listTokens(
+  { db }: Catalog,
+  actor: Actor,
+  query: ListQuery<"created" | "name">,
+): Promise<Page<TokenRecord>> {
+  const where = { AND: ownTokens(actor), name: containing(query.search) };
+  const direction = directionOf(query);
+  const order = query.sortBy === "name" ? { name: direction } : { createdAt: direction };
+  const [rows, total] = await Promise.all([
+    db.apikey.findMany({ where, ...pageOf(query, order) }),
+    db.apikey.count({ where }),
+  ]);
+  const items = rows.map((row) => ({
     id: row.id,
     name: row.name ?? "",
     start: row.start,
     created: row.createdAt.getTime(),
     lastUsed: row.lastRequest?.getTime() ?? null,
   }));
+  return { items, total };
 }
 
 export async function revokeToken({ db }: Catalog, actor: Actor, id: string): Promise<void> {

@@ -1,7 +1,5 @@
-import type { ReactNode } from "react";
-import { requireUser } from "../../server/require-user";
-import { NoticePage } from "../../shell/notice-page";
+import type { Metadata } from "next";
 
-export default async function DatasetsPage(): Promise<ReactNode> {
-  return <NoticePage title={`Signed in as ${(await requireUser()).name}`} />;
-}
+export const metadata: Metadata = { title: "Datasets" };
+
+export { DatasetList as default } from "../../datasets/dataset-list";
