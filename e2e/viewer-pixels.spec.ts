@@ -8,7 +8,7 @@ import { segmentColor } from "@lamella/viewer";
 import type { Page } from "@playwright/test";
 import { expect, test } from "./harness";
 import { addPattern, noiseAt, type Pattern } from "./harness/patterns";
-import { idle, openViewer, pictureOf, run, screenOf, statusOf } from "./harness/viewer";
+import { idle, loseAndRestoreContext, openViewer, pictureOf, run, screenOf, statusOf } from "./harness/viewer";
 
 /** Starts and ends inside buckets. A voxel is three times as deep as it is wide. */
 const BOX = { topLeft: [20, 10, 5], size: [110, 90, 40] } as const;
@@ -288,13 +288,7 @@ test("a lost context is restored from memory", async ({ page, consoleWatch }) =>
   consoleWatch.allow(/Context (Lost|Restored)|CONTEXT_LOST_WEBGL/);
   await openViewer(page, viewOf(em));
   await page.context().route("**/buckets", (route) => route.abort());
-  const loser = await page.evaluateHandle(() =>
-    document.querySelector("canvas")?.getContext("webgl2")?.getExtension("WEBGL_lose_context"),
-  );
-  await loser.evaluate((extension) => extension?.loseContext());
-  await expect(page.getByRole("region", { name: "XY pane" })).toContainText("The graphics driver has been reset");
-  await loser.evaluate((extension) => extension?.restoreContext());
-  await idle(page);
+  await loseAndRestoreContext(page);
   expect(await wrongPixels(page, inMag(0))).toEqual([]);
   await expect(page.getByText("The graphics driver has been reset")).toHaveCount(0);
 });

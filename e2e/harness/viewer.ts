@@ -81,3 +81,14 @@ export async function pixelsAt(page: Page, pane: string, voxels: readonly Vec3[]
   const places = await Promise.all(voxels.map((voxel) => screenOf(page, pane, voxel)));
   return places.map(([x, y]) => picture.at((x - picture.left) * ratio, (y - picture.top) * ratio));
 }
+
+/** Takes the WebGL context away, waits until the page says so, and gives it back. */
+export async function loseAndRestoreContext(page: Page): Promise<void> {
+  const loser = await page.evaluateHandle(() =>
+    document.querySelector("canvas")?.getContext("webgl2")?.getExtension("WEBGL_lose_context"),
+  );
+  await loser.evaluate((extension) => extension?.loseContext());
+  await page.getByRole("region", { name: "XY pane" }).getByText("The graphics driver has been reset").waitFor();
+  await loser.evaluate((extension) => extension?.restoreContext());
+  await idle(page);
+}

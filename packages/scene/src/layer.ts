@@ -73,7 +73,7 @@ export type LayerDisplay = Readonly<z.infer<typeof layerDisplaySchema>>;
 export type SceneLayer = Readonly<z.infer<typeof layerSchema>>;
 
 /** All that an integer type can hold; 0 to 1 for floats. */
-export function rangeOfType(dtype: Dtype): readonly [number, number] {
+function rangeOfType(dtype: Dtype): readonly [number, number] {
   if (isFloatDtype(dtype)) return [0, 1];
   const values = 256 ** dtypeBytes(dtype);
   return dtype.startsWith("u") ? [0, values - 1] : [-values / 2, values / 2 - 1];

@@ -17,6 +17,10 @@ const vec4 NOWHERE = vec4(2.0, 2.0, 2.0, 1.0);
 vec3 unpacked() { return vec3((ivec3(rgb) >> ivec3(16, 8, 0)) & 255) / 255.0; }
 `;
 
+/** How much of a device pixel at `reach` lies within `limit`, both in CSS pixels. */
+const WITHIN = /* glsl */ `
+float within(float reach, float limit) { return clamp((limit - reach) * pixelRatio + 0.5, 0.0, 1.0); }`;
+
 export const NODE_SHADERS = {
   vertexShader: /* glsl */ `${SHARED}
     uniform float nodeSize, halfSlice;
@@ -43,7 +47,7 @@ export const NODE_SHADERS = {
     flat in int flags;
     out vec4 pixel;
 
-    float within(float reach, float limit) { return clamp((limit - reach) * pixelRatio + 0.5, 0.0, 1.0); }
+    ${WITHIN}
 
     void main() {
       float reach = (flags & ${Style.branchPoint}) == 0 ? length(offset) : max(abs(offset.x), abs(offset.y));
@@ -70,7 +74,7 @@ export const EDGE_SHADERS = {
       vec4 to = projectionMatrix * (modelViewMatrix * vec4(end, 1.0));
       vec2 along = (to.xy - from.xy) * paneSize;
       along /= max(length(along), 1e-6);
-      side = position.y * (edgeWidth / 2.0 + 1.0);
+      side = position.y * (edgeWidth / 2.0 + 1.5);
       vec2 shift = 2.0 * side * vec2(-along.y, along.x) / paneSize;
       gl_Position = style == 0.0 ? NOWHERE : (position.x < 0.0 ? from : to) + vec4(shift, 0.0, 0.0);
     }`,
@@ -81,7 +85,12 @@ export const EDGE_SHADERS = {
     flat in vec3 color;
     out vec4 pixel;
 
+    ${WITHIN}
+
     void main() {
-      pixel = vec4(color, clamp((edgeWidth / 2.0 - abs(side)) * pixelRatio + 0.5, 0.0, 1.0));
+      // A dark rim keeps the edge visible on tissue of any colour.
+      float core = within(abs(side), edgeWidth / 2.0);
+      float alpha = max(core, 0.45 * within(abs(side), edgeWidth / 2.0 + 1.0));
+      pixel = vec4(color * core / max(alpha, 1e-3), alpha);
     }`,
 };

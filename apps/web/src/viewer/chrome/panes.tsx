@@ -1,6 +1,7 @@
 import { type Orientation, orientationFromAngles, type Pane, PLANES, type Plane } from "@lamella/scene";
 import { PANE_COLORS, type ViewerStatus } from "@lamella/viewer";
 import { Menu, Text } from "@mantine/core";
+import { useWindowEvent } from "@mantine/hooks";
 import { IconArrowsDiagonal, IconArrowsDiagonalMinimize2, IconCube } from "@tabler/icons-react";
 import { type CSSProperties, type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
 import { attempt } from "../input/attempt";
@@ -115,6 +116,8 @@ function PaneOverlay({ pane }: { pane: Pane }): ReactNode {
 }
 
 function ContextMenu({ menu, onClose }: { menu: OpenMenu; onClose(): void }): ReactNode {
+  // Windows asks for the browser's own menu after the button is up, when this one is there already.
+  useWindowEvent("contextmenu", (event) => event.preventDefault());
   return (
     <Menu opened onClose={onClose} position="bottom-start" offset={2} shadow="md" returnFocus={false}>
       <Menu.Target>
@@ -125,8 +128,7 @@ function ContextMenu({ menu, onClose }: { menu: OpenMenu; onClose(): void }): Re
           style={{ all: "unset", position: "fixed", left: menu.x, top: menu.y }}
         />
       </Menu.Target>
-      {/* Windows sends its own menu event after the button is up, when this menu is there already. */}
-      <Menu.Dropdown onContextMenu={(event) => event.preventDefault()}>
+      <Menu.Dropdown>
         {menu.items.map(({ label, disabled, run }) => (
           <Menu.Item
             key={label}
@@ -157,7 +159,6 @@ export function Panes({ stage }: { stage: HTMLElement }): ReactNode {
   useEffect(() => {
     const lifetime = new AbortController();
     listenToPointer(workspace, setMenu, lifetime.signal);
-    workspace.viewer.canvas.addEventListener("pointerdown", () => setMenu(undefined), lifetime);
     return () => lifetime.abort();
   }, [workspace]);
 
@@ -166,6 +167,8 @@ export function Panes({ stage }: { stage: HTMLElement }): ReactNode {
       {panes.map((pane) => (
         <PaneOverlay key={pane.id} pane={pane} />
       ))}
+      {/* The click that closes the menu must not also reach the tool. */}
+      {menu && <div className={classes.stage} />}
       {menu && <ContextMenu menu={menu} onClose={() => setMenu(undefined)} />}
     </div>
   );

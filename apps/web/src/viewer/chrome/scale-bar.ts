@@ -1,7 +1,7 @@
 import { formatLength } from "@lamella/geometry";
 import { nanometersPerStep, type Pane, paneView, type Scene } from "@lamella/scene";
 
-const MAX_PIXELS = 110;
+const MAX_PIXELS = 90;
 
 export const nanometersPerPixel = (scene: Scene, pane: Pane): number =>
   paneView(scene, pane).zoom * nanometersPerStep(scene);

@@ -1,6 +1,7 @@
-import type { Histogram } from "@lamella/contracts";
+import { type Histogram, layerDataPath } from "@lamella/contracts";
 import { isFloatDtype } from "@lamella/geometry";
-import { rangeOfType, type SceneLayer, type SceneStore } from "@lamella/scene";
+import { layerNamed, type Scene, type SceneLayer, type SceneStore } from "@lamella/scene";
+import type { WorkspaceHandle } from "../extension";
 import type { DatasetAccess } from "./dataset-access";
 
 /** The share of the voxels at either end that auto-clip gives up. */
@@ -26,23 +27,26 @@ export function clippedRange({ min, max, counts }: Histogram, wholeNumbers: bool
   return wholeNumbers && rounded[0] < rounded[1] ? rounded : [low, high];
 }
 
-export async function autoClip(scene: SceneStore, access: DatasetAccess, { name, source }: SceneLayer): Promise<void> {
-  scene.run({
-    type: "setLayer",
-    name,
-    range: clippedRange(await access.histogram(source), !isFloatDtype(source.dtype)),
-  });
+/** Does nothing if the user sets a range while the histogram is on its way. */
+export async function autoClip(scene: SceneStore, access: DatasetAccess, layer: SceneLayer): Promise<void> {
+  const { name, source } = layer;
+  const range = clippedRange(await access.histogram(source), !isFloatDtype(source.dtype));
+  if (layerNamed(scene.get(), name).range === layer.range) scene.run({ type: "setLayer", name, range });
 }
 
-/** Images of more than 8 bits rarely fill their type's range, and would look black until someone set one. */
-export async function fitUnsetRanges(scene: SceneStore, access: DatasetAccess): Promise<void> {
-  const isUnset = ({ shader, source, range }: SceneLayer): boolean =>
-    shader.type === "intensity" && source.dtype !== "uint8" && range.join() === rangeOfType(source.dtype).join();
-  // A histogram that fails says so in the layers panel.
-  await Promise.allSettled(
-    scene
-      .get()
-      .layers.filter(isUnset)
-      .map((layer) => autoClip(scene, access, layer)),
+/**
+ * Images of more than 8 bits rarely fill their type's range, and would look black until someone set one. This clips
+ * those that have a range neither in the dataset's files nor, by having another than in `fresh`, from the user.
+ */
+export async function fitUnsetRanges({ dataset, scene, access }: WorkspaceHandle, fresh: Scene): Promise<void> {
+  const unset = dataset.layers.filter(
+    ({ category, dtype, defaultViewConfiguration }) =>
+      category === "color" && dtype !== "uint8" && !defaultViewConfiguration?.intensityRange,
   );
+  const urls = new Set(unset.map(({ name }) => layerDataPath(dataset.id, name)));
+  const layers = scene
+    .get()
+    .layers.filter(({ name, source, range }) => urls.has(source.url) && range === layerNamed(fresh, name).range);
+  // A histogram that fails says so in the layers panel.
+  await Promise.allSettled(layers.map((layer) => autoClip(scene, access, layer)));
 }

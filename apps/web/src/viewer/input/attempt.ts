@@ -4,7 +4,14 @@ import type { Command, WorkspaceHandle } from "../extension";
 
 /** A short word that goes away by itself. A newer one takes its place. */
 export function notice(message: string): void {
-  const shown = { id: "viewer-notice", message, autoClose: 2500, withCloseButton: false };
+  const shown = {
+    id: "viewer-notice",
+    message,
+    autoClose: 2500,
+    withCloseButton: false,
+    position: "bottom-center",
+    mb: "lg",
+  } as const;
   notifications.show(shown);
   notifications.update(shown);
 }

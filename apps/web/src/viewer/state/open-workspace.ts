@@ -48,7 +48,6 @@ export async function openWorkspace(
   const preferences = createStore(readPreferences(savedPreferences));
   keepSaved(PREFERENCES_KEY, preferences, (value) => value, lifetime);
   keepSaved(viewKey, scene, viewToSave, lifetime);
-  const rangesFitted = fitUnsetRanges(scene, access);
   const extension = createStore(first);
 
   const workspace: WorkspaceHandle = {
@@ -89,5 +88,6 @@ export async function openWorkspace(
       writeAddress();
     },
   };
+  const rangesFitted = fitUnsetRanges(workspace, fresh);
   return workspace;
 }
