@@ -104,12 +104,15 @@ function LoadedView({ session, dataset, owner, saved }: Props & { session: Annot
         extension={extension}
         onReady={connect}
       />
-      <Dropzone.FullScreen
-        onDrop={(files) => importInto(session, files, dataset.name)}
-        inputProps={{ "aria-label": "NML files to add" }}
-      >
-        <Center h="90vh">Drop NML files to add their trees to this annotation</Center>
-      </Dropzone.FullScreen>
+      <aside aria-label="Import">
+        <Dropzone.FullScreen
+          withinPortal={false}
+          onDrop={(files) => importInto(session, files, dataset.name)}
+          inputProps={{ "aria-label": "NML files to add" }}
+        >
+          <Center h="90vh">Drop NML files to add their trees to this annotation</Center>
+        </Dropzone.FullScreen>
+      </aside>
     </>
   );
 }
