@@ -1,22 +1,10 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
-import { allocateVoxels, bytesOf, type Dtype, dtypeBytes, nanometersPer, scale } from "@lamella/geometry";
+import { allocateVoxels, bytesOf, dtypeBytes, nanometersPer, scale } from "@lamella/geometry";
 import { FormatError } from "../errors";
 import { copyVoxels } from "../volumes/copy";
 import type { VolumeWriter, VoxelSource } from "../volumes/volume";
-
-const DATATYPES: Record<Dtype, number> = {
-  uint8: 2,
-  int16: 4,
-  int32: 8,
-  float32: 16,
-  float64: 64,
-  int8: 256,
-  uint16: 512,
-  uint32: 768,
-  int64: 1024,
-  uint64: 1280,
-};
+import { DATATYPES } from "./datatypes";
 
 const HEADER_BYTES = 348;
 const DATA_AT = 352;

@@ -39,7 +39,7 @@ function lzw(bytes: Uint8Array, limit: number): Uint8Array {
   return output.subarray(0, written);
 }
 
-function packBits(bytes: Uint8Array, limit: number): Uint8Array {
+export function packBits(bytes: Uint8Array, limit: number): Uint8Array {
   const output = new Uint8Array(limit);
   let written = 0;
   for (let at = 0; at < bytes.length - 1 && written < limit; ) {

@@ -1,29 +1,22 @@
 import { createHash } from "node:crypto";
 import { stat } from "node:fs/promises";
 import { allocateVoxels, type Box, boxEnd, type Voxels } from "@lamella/geometry";
-import { codeOf, FormatError, messageOf } from "../errors";
+import { dicomReader } from "../dicom/read";
+import { FormatError } from "../errors";
+import { jpegReader } from "../jpeg/read";
+import { mghReader } from "../mgh/read";
+import { niftiReader } from "../nifti/read";
 import { pngReader } from "../png/read";
 import { tiffReader } from "../tiff/read";
+import { naming } from "./naming";
 import { listStack, readerFor, type StackFiles } from "./stack-files";
 import type { ImageFile, ImageReader, Volume, VolumeOptions } from "./volume";
 
-const READERS: readonly ImageReader[] = [tiffReader, pngReader];
-
-/** Whatever a reader throws is about its file, unless it is the system's failure, which may pass. */
-async function naming<T>(path: string, reading: Promise<T>): Promise<T> {
-  try {
-    return await reading;
-  } catch (cause) {
-    if (cause instanceof FormatError) throw cause;
-    if (codeOf(cause) === "ENOENT") throw new FormatError(`${path} does not exist`, { cause });
-    if (cause instanceof Error && "syscall" in cause) throw cause;
-    throw new FormatError(`${path} cannot be read: ${messageOf(cause).trim().split("\n")[0]}`, { cause });
-  }
-}
+const READERS: readonly ImageReader[] = [tiffReader, pngReader, jpegReader, niftiReader, mghReader, dicomReader];
 
 async function filesAt(path: string): Promise<StackFiles> {
   if ((await naming(path, stat(path))).isDirectory()) return listStack(path, READERS);
-  const reader = readerFor(path, READERS);
+  const reader = await readerFor(path, READERS);
   if (reader) return { reader, paths: [path], notices: [] };
   throw new FormatError(
     `${path} is of no known kind: use ${READERS.flatMap(({ extensions }) => extensions).join(", ")}`,
@@ -35,7 +28,7 @@ const describe = ({ size, dtype, channels }: ImageFile): string =>
 
 /** Opens an image file, or a folder whose images are stacked along z in the order of their numbers. */
 export async function openVolume(path: string, options: VolumeOptions = {}): Promise<Volume> {
-  const { reader, paths, notices } = await filesAt(path);
+  const { reader, paths, notices, voxelSize: ofStack } = await filesAt(path);
   const version = createHash("sha256");
   const files: { path: string; image: ImageFile; z: number }[] = [];
   let depth = 0;
@@ -53,7 +46,8 @@ export async function openVolume(path: string, options: VolumeOptions = {}): Pro
     files.push({ path: file, image, z: depth });
     depth += image.size[2];
   }
-  const { size, dtype, channels, voxelSize } = files[0].image;
+  const { size, dtype, channels } = files[0].image;
+  const voxelSize = ofStack ?? files[0].image.voxelSize;
 
   async function read(box: Box): Promise<Voxels> {
     const target = allocateVoxels(box, dtype, channels);

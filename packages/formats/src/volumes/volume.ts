@@ -35,9 +35,22 @@ export interface ImageFile extends VoxelType {
   readInto(target: Voxels, z: number): Promise<void>;
 }
 
+/** The files of a stack. */
+export interface Arrangement {
+  /** In the order of z. */
+  readonly paths: readonly string[];
+  /** Where it takes several files to tell. */
+  readonly voxelSize?: VoxelSize;
+  readonly notices: readonly string[];
+}
+
 export interface ImageReader {
   /** In lower case, with the dot. */
   readonly extensions: readonly string[];
+  /** For a format whose files often have no extension: whether a file with these first 256 bytes is one. */
+  recognizes?(start: Uint8Array): boolean;
+  /** For a format whose files state their own order. The paths come in the order of their names. */
+  arrange?(paths: readonly string[]): Promise<Arrangement>;
   /** Reads headers only. */
   open(path: string, options: VolumeOptions): Promise<ImageFile>;
 }
