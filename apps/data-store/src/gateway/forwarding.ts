@@ -27,11 +27,10 @@ const proxyTo = (name: string, upstream: string): FastifyHttpProxyOptions => ({
   undici: { connections: null, keepAliveMaxTimeout: 30_000 },
   replyOptions: {
     rewriteRequestHeaders: (request, headers) => forwardedHeaders(request.raw as IncomingMessage, headers),
-    onError: (reply) =>
-      void reply
-        .code(503)
-        .header("retry-after", "1")
-        .send({ message: `Lamella's ${name} is not answering. Try again in a moment.` }),
+    onError(reply) {
+      const message = `Lamella's ${name} is not answering. Try again in a moment.`;
+      reply.code(503).header("retry-after", "1").send({ message, messages: [{ error: message }] });
+    },
   },
 });
 
