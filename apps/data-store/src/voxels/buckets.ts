@@ -2,7 +2,7 @@ import { promisify } from "node:util";
 import { deflateRaw } from "node:zlib";
 import { type BucketRequest, FrameKind, frameHeader } from "@lamella/contracts";
 import type { Layer } from "@lamella/dataset/node";
-import { BUCKET_EDGE, bytesOf, intersectBoxes, isEmptyBox, scale } from "@lamella/geometry";
+import { BUCKET_EDGE, bytesOf, intersectBoxes, product, scale } from "@lamella/geometry";
 import { withChannel } from "./channels";
 
 const deflate = promisify(deflateRaw);
@@ -22,11 +22,12 @@ const isAllZero = (bytes: Uint8Array): boolean =>
 async function readFrame(layer: Layer, { mag, position }: Address, channel: number | undefined): Promise<Buffer> {
   const view = layer.getMag(mag);
   const box = { topLeft: scale(position, BUCKET_EDGE), size: scale([1, 1, 1], BUCKET_EDGE) };
-  if (isEmptyBox(intersectBoxes(box, view.boxInMag))) return frame(FrameKind.zeros);
+  const inside = product(intersectBoxes(box, view.boxInMag).size) / product(box.size);
+  if (inside === 0) return frame(FrameKind.zeros);
   const bytes = bytesOf(withChannel(await view.readInMag(box), channel).data);
   if (isAllZero(bytes)) return frame(FrameKind.zeros);
-  // Labels shrink about twentyfold; microscopy images hardly at all.
-  if (layer.category !== "segmentation") return frame(FrameKind.raw, bytes);
+  // Labels shrink a lot, and so do the zeros around a thin layer; microscopy images hardly do.
+  if (layer.category !== "segmentation" && inside >= 0.5) return frame(FrameKind.raw, bytes);
   return frame(FrameKind.deflated, await deflate(bytes, { level: 1 }));
 }
 

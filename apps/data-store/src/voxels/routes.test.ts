@@ -74,6 +74,14 @@ test("ids above 2^53 arrive exactly, in a small part of their size", async () =>
   expect((await ask(...request)).rawPayload.length).toBeLessThan(bytes.length / 20);
 });
 
+test("a single slice does not cost a whole bucket's bytes", async () => {
+  const flat = { dtypePerChannel: "uint8", boundingBox: { topLeft: [0, 0, 0], size: [32, 32, 1] } };
+  await addLayer(await create("flat"), "em", flat, new Uint8Array(1024).fill(9));
+  const request = ["layers/em/buckets", { buckets: [first] }, grantFor("flat")];
+  expect(await buckets(...request)).toEqual([{ voxels: new Uint8Array(32 ** 3).fill(9, 0, 1024) }]);
+  expect((await ask(...request)).rawPayload.length).toBeLessThan(2048);
+});
+
 test("one channel can be had alone, and its histogram leaves out what is not a number", async () => {
   const [{ voxels: bytes }] = await buckets("layers/pair/buckets", { channel: 1, buckets: [first] });
   expect([...new Float32Array(bytes.buffer, 0, 5)]).toEqual([-1, 3, 3, Number.NaN, -1]);
