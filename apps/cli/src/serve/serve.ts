@@ -42,8 +42,8 @@ async function startWeb(supervisor: Supervisor, layout: Layout): Promise<{ catal
   const databaseUrl = process.env.DATABASE_URL || (await startEmbeddedDatabase(supervisor, layout.folder));
   await migrate(databaseUrl);
   const catalog = openCatalog(databaseUrl, layout.secret);
-  const setupKey = await ensureAdmin(catalog);
-  await supervisor.start(serviceSpec("web", layout, { DATABASE_URL: databaseUrl }));
+  const web = serviceSpec("web", layout, { DATABASE_URL: databaseUrl });
+  const [, setupKey] = await Promise.all([supervisor.start(web), ensureAdmin(catalog)]);
   return { catalog, setupKey };
 }
 

@@ -29,7 +29,10 @@ const proxyTo = (name: string, upstream: string): FastifyHttpProxyOptions => ({
     rewriteRequestHeaders: (request, headers) => forwardedHeaders(request.raw as IncomingMessage, headers),
     onError(reply) {
       const message = `Lamella's ${name} is not answering. Try again in a moment.`;
-      reply.code(503).header("retry-after", "1").send({ message, messages: [{ error: message }] });
+      reply
+        .code(503)
+        .header("retry-after", "1")
+        .send({ message, messages: [{ error: message }] });
     },
   },
 });

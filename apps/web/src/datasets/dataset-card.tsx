@@ -37,7 +37,7 @@ function Thumbnail({ dataset }: { dataset: ReadyDataset }): ReactNode {
 function Heading({ dataset }: { dataset: ListedDataset }): ReactNode {
   return (
     <>
-      <Title order={2} size="h5" lineClamp={2} title={dataset.name}>
+      <Title order={2} size="h5">
         {dataset.name}
       </Title>
       {dataset.description && (
