@@ -20,8 +20,8 @@ from lamella_cli import assert_same, lamella, random_voxels, write_tiff
     ],
 )
 def test_every_mag_equals_the_python_librarys(tmp_path, dtype, channels, category, voxel_size):
-    # No window is cut by the edge, where the two differ on purpose. Few distinct ids make many ties.
-    voxels = random_voxels(dtype, (16, 24, 408, channels), distinct=5 if category == "segmentation" else 1000)
+    # Odd sizes make the edge cut windows. Few distinct ids make many ties.
+    voxels = random_voxels(dtype, (11, 21, 403, channels), distinct=5 if category == "segmentation" else 1000)
     source = write_tiff(tmp_path / "source.tif", voxels)
     size = ",".join(map(str, voxel_size))
     lamella("convert", source, tmp_path / "ours", "--voxel-size", size, "--category", category)
@@ -29,9 +29,9 @@ def test_every_mag_equals_the_python_librarys(tmp_path, dtype, channels, categor
 
     dataset = wk.Dataset(tmp_path / "theirs", voxel_size=voxel_size)
     theirs = dataset.add_layer(category, category, dtype=dtype, num_channels=channels, bounding_box=ours.bounding_box)
-    theirs.add_mag(1).write(voxels.T)
+    theirs.add_mag(1, shard_shape=64).write(voxels.T)
     with get_executor("sequential") as executor:
-        theirs.downsample(executor=executor)
+        theirs.downsample(shard_shape=64, executor=executor)
 
     assert sorted(ours.mags) == sorted(theirs.mags)
     assert len(theirs.mags) == 4
