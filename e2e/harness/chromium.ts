@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { delimiter, dirname, join } from "node:path";
+import { delimiter, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { LaunchOptions } from "@playwright/test";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
@@ -16,9 +17,11 @@ const args = [
 
 /** The build that npm installs, for Linux on x64. It brings the libraries that a bare system lacks. */
 async function fromNpm(): Promise<LaunchOptions> {
-  const { default: chromium, inflate } = await import("@sparticuz/chromium");
-  const entry = createRequire(import.meta.url).resolve("@sparticuz/chromium");
-  await inflate(join(dirname(entry), "../../bin/al2023.tar.br"));
+  const { default: chromium } = await import("@sparticuz/chromium");
+  // The package unpacks those libraries only on AWS Lambda, and does not export the function that does it.
+  const root = new URL("../../", pathToFileURL(createRequire(import.meta.url).resolve("@sparticuz/chromium")));
+  const { inflate } = await import(new URL("build/esm/lambdafs.js", root).href);
+  await inflate(fileURLToPath(new URL("bin/al2023.tar.br", root)));
   const executablePath = await chromium.executablePath();
   const env = { LD_LIBRARY_PATH: join(tmpdir(), "al2023", "lib"), FONTCONFIG_PATH: join(tmpdir(), "fonts") };
   return { executablePath, args, env: { ...process.env, ...env } };
