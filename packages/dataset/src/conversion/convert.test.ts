@@ -109,6 +109,13 @@ describe("bad input names the file and leaves nothing behind", () => {
   });
 });
 
+test("a queue that cannot be opened leaves nothing behind", async () => {
+  const { folder, source, destination } = await setUp();
+  const queue = { serializes: true, open: () => Promise.reject(new Error("no such queue")) };
+  await expect(convert({ source, destination }, { queue })).rejects.toThrow("no such queue");
+  expect(readdirSync(folder)).toEqual(["stack"]);
+});
+
 describe("a conversion that was cancelled after its first task", () => {
   async function cancelled() {
     const setup = await setUp([21, 13, 70]);

@@ -1,4 +1,5 @@
-import { type ExecuteOptions, execute, TaskFailure } from "@lamella/flows";
+import { existsSync } from "node:fs";
+import { type ExecuteOptions, execute, type Progress, TaskFailure } from "@lamella/flows";
 import { FormatError } from "@lamella/formats/node";
 import { Dataset } from "../dataset";
 import { plannedConversionFlow } from "./flow";
@@ -22,15 +23,21 @@ export async function convert(conversion: Conversion, options: ConvertOptions = 
   const plan = await planConversion(conversion);
   for (const notice of plan.notices) options.onNotice?.(notice);
   const staging = new Staging(plan);
+  // A run that fails before it gets going, say on a wrong queue URL, has nothing worth keeping.
+  let worthKeeping = existsSync(staging.path);
+  const onProgress = (progress: Progress): void => {
+    worthKeeping = true;
+    options.onProgress?.(progress);
+  };
   await staging.prepare();
   try {
     const checkpoint = options.checkpoint ?? staging.checkpointPath;
-    await execute(plannedConversionFlow(plan), { doDryrunEstimation: true, ...options, checkpoint });
+    await execute(plannedConversionFlow(plan), { doDryrunEstimation: true, ...options, checkpoint, onProgress });
   } catch (error) {
     // An error from another thread keeps its name, but not its class.
-    if (!(error instanceof TaskFailure && error.cause.name === "FormatError")) throw error;
-    await discardConversion(conversion);
-    throw new FormatError(error.cause.message, { cause: error });
+    const isBadInput = error instanceof TaskFailure && error.cause.name === "FormatError";
+    if (isBadInput || !(worthKeeping || options.signal?.aborted)) await discardConversion(conversion);
+    throw isBadInput ? new FormatError(error.cause.message, { cause: error }) : error;
   }
   return Dataset.open(plan.destination);
 }
