@@ -60,8 +60,9 @@ test("keys step, pan, zoom, rotate and arrange, in the pane under the pointer", 
   await expect(page.getByRole("textbox", { name: "Rotation" })).toHaveValue("2, 0, 0");
   await page.getByRole("button", { name: "Reset the rotation" }).click();
   await expect(page.getByRole("textbox", { name: "Rotation" })).toBeHidden();
-  await press(page, "h");
-  await expect(page.getByText("Move speed: 25 slices per second")).toBeVisible();
+  await press(page, "h", "k");
+  await page.getByRole("tab", { name: "Settings" }).click();
+  await expect(page.getByRole("slider", { name: "Slices/s" })).toHaveAttribute("aria-valuenow", "25");
 });
 
 test("the mouse pans, steps, zooms about the pointer, orbits and opens a menu", async ({ page }) => {
@@ -104,8 +105,7 @@ test("the position field jumps, refuses what is no position, and keeps its keys 
   await open(page);
   await position(page).click();
   await page.keyboard.type("fd 3.");
-  await page.keyboard.press("Enter");
-  await expect(page.getByText("Position needs 3 numbers")).toBeVisible();
+  await Promise.all([page.getByText("Position needs 3 numbers").waitFor(), page.keyboard.press("Enter")]);
   expect(await sceneOf(page)).toMatchObject({ camera: { position: [60.5, 60.5, 40.5] }, maximized: null });
   await position(page).fill("(11; 22; 33)");
   await press(page, "Enter", "f");
@@ -180,6 +180,21 @@ test("the page passes axe, saves a screenshot and starts an annotation at the vi
 
   await page.getByRole("button", { name: "New annotation" }).click();
   await page.waitForURL(/\/annotations\/[0-9a-f]{24}#60,60,40,0,1$/);
+});
+
+test("a 2D image fills the window with one pane, and cannot be stepped out of", async ({ page, server }) => {
+  const flat = await server.addDataset("navigation-flat", async (folder) => {
+    const boundingBox = { topLeft: [0, 0, 0], size: [64, 64, 1] } as const;
+    const created = await Dataset.create(folder, { voxelSize: [1, 1, 1] });
+    await addPattern(created, "em", { category: "color", dtypePerChannel: "uint8", boundingBox, valueAt: noiseAt });
+  });
+  await openViewer(page, datasetPath(flat));
+  expect((await statusOf(page)).panes).toMatchObject([{ id: "xy" }]);
+  await expect(run(page, "slice.next")).rejects.toThrow("This dataset has only one slice");
+  await enter(page, "xy");
+  await page.mouse.wheel(0, -120);
+  await expect.poll(async () => (await sceneOf(page)).camera.zoom).toBeLessThan(1);
+  expect((await sceneOf(page)).camera.position[2]).toBe(0.5);
 });
 
 test("without WebGL 2 the page says what is needed", async ({ page }) => {

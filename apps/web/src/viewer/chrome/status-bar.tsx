@@ -37,7 +37,10 @@ function Hints(): ReactNode {
   useStore(workspace.extension);
   useStore(workspace.activePane);
   const pane = activePane(workspace);
-  const hints = [...(toolInHand(workspace).hints?.(modifiers, pane) ?? []), ...navigationHints(modifiers, pane)];
+  const hints = [
+    ...(toolInHand(workspace).hints?.(modifiers, pane) ?? []),
+    ...navigationHints(workspace, modifiers, pane),
+  ];
   const distinct = hints.filter((hint) => hint === hints.find(({ input }) => input === hint.input));
   return (
     <div className={classes.hints}>

@@ -8,6 +8,7 @@ import {
   type Pixel,
   paneView,
   sliceStep,
+  worldBounds,
   worldOffset,
 } from "@lamella/scene";
 import type { Drag, Hint, MenuItem, Modifiers, PointerInput, WorkspaceHandle } from "../extension";
@@ -33,6 +34,9 @@ export function tracingDirection({ extension, scene }: WorkspaceHandle): Vec3 | 
   const toWorld = layerToWorld(scene.get(), ANNOTATION_SPACE);
   return subtract(toWorld.apply(layerPoint(direction)), toWorld.apply(layerPoint([0, 0, 0])));
 }
+
+/** A step would lead from a 2D image into nothing. */
+export const hasOneSlice = ({ scene }: WorkspaceHandle): boolean => worldBounds(scene.get()).size[2] === 1;
 
 /** A slice is one voxel of the finest mag on show, so that every step changes the picture. */
 export function stepSlices(workspace: WorkspaceHandle, pane: Pane, steps: number): void {
@@ -74,8 +78,12 @@ export function rotatePlanes({ scene }: WorkspaceHandle, pane: Pane, paneAxis: 0
   scene.run({ type: "rotate", axis: [x, y, z], degrees });
 }
 
-export function navigateByWheel({ workspace, pane, ctrl, alt, world }: PointerInput, steps: number): void {
-  if (pane.type === "3d" || ctrl || alt) zoom(workspace, pane, steps, world);
+const wheelZooms = (workspace: WorkspaceHandle, { ctrl, alt }: Modifiers, pane: Pane): boolean =>
+  pane.type === "3d" || ctrl || alt || hasOneSlice(workspace);
+
+export function navigateByWheel(input: PointerInput, steps: number): void {
+  const { workspace, pane, world } = input;
+  if (wheelZooms(workspace, input, pane)) zoom(workspace, pane, steps, world);
   else stepSlices(workspace, pane, steps);
 }
 
@@ -95,11 +103,11 @@ export function navigateByDrag(start: PointerInput): Drag | undefined {
   };
 }
 
-export function navigationHints({ ctrl, alt }: Modifiers, pane: Pane): Hint[] {
+export function navigationHints(workspace: WorkspaceHandle, modifiers: Modifiers, pane: Pane): Hint[] {
   const is3d = pane.type === "3d";
   return [
-    { input: alt && !is3d ? "Move" : "Drag", action: "Pan" },
-    { input: "Wheel", action: is3d || ctrl || alt ? "Zoom" : "Next slice" },
+    { input: modifiers.alt && !is3d ? "Move" : "Drag", action: "Pan" },
+    { input: "Wheel", action: wheelZooms(workspace, modifiers, pane) ? "Zoom" : "Next slice" },
     is3d ? { input: "Right drag", action: "Orbit" } : { input: "Right click", action: "Menu" },
   ];
 }

@@ -7,6 +7,7 @@ import { MOVE_SPEEDS, type Preferences } from "../state/preferences";
 import { copyText, notice } from "./attempt";
 import {
   activePane,
+  hasOneSlice,
   hoveredSegment,
   pan,
   rotatePlanes,
@@ -31,6 +32,7 @@ const slices = (id: string, title: string, keys: string[], steps: number): Comma
   title,
   keys,
   repeat: "moveSpeed",
+  disabled: (workspace) => (hasOneSlice(workspace) ? "This dataset has only one slice" : undefined),
   run: (workspace) => stepSlices(workspace, activePane(workspace), steps),
 });
 
