@@ -84,7 +84,7 @@ export const datasetProperties = z.preprocess(
   withoutNulls,
   z.looseObject({
     version: z.literal(1).default(1),
-    id: z.looseObject({ name: z.string(), team: z.string().default("") }).default({ name: "", team: "" }),
+    id: z.looseObject({ name: z.string().default(""), team: z.string().default("") }).default({ name: "", team: "" }),
     description: z.string().optional(),
     scale: z.preprocess(
       (scale) => (Array.isArray(scale) ? { factor: scale } : scale),
