@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import fc from "fast-check";
+import pg from "pg";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { QUEUE_SERVICES } from "../../../../scripts/testing/queue-services";
 import { scratchFolder } from "../../../../scripts/testing/scratch-folder";
@@ -194,6 +195,20 @@ describe.each(["inline", "threads", "PostgreSQL", "SQS"])("the %s queue", (kind)
     await ended;
     expect(ops.linesOf(log)).toEqual(["plain", "gpu"]);
   });
+
+  if (kind === "PostgreSQL") {
+    test("goes on after losing its connections", async () => {
+      async function disconnectAll() {
+        const client = new pg.Client(service.url);
+        await client.connect();
+        await client.query(`select pg_terminate_backend(pid) from pg_stat_activity
+          where backend_type = 'client backend' and pid <> pg_backend_pid()`);
+        await client.end();
+      }
+      const flow = sequentialFlow([ops.echo.makeTask(1), disconnectAll, ops.echo.makeTask(2)]);
+      expect(await run(flow)).toMatchObject({ completed: 2 });
+    });
+  }
 
   test("says so at once if it cannot be reached", async () => {
     const error = await failureOf(ops.echo.makeTask(1), { queue: queueFromUrl(`${service.url}-missing`) });
