@@ -13,6 +13,8 @@ export const layerInfoSchema = z.object({
   boundingBox: z.object({ topLeft: vec3, size: vec3 }),
   /** Finest first. */
   mags: z.array(vec3),
+  /** Axes beyond x, y, z and the channel. The upper bound is not included. */
+  additionalAxes: z.array(z.object({ name: z.string(), bounds: z.tuple([z.int(), z.int()]).readonly() })).optional(),
   dataFormat: z.string(),
   /** In decimal digits. */
   largestSegmentId: z.string().optional(),

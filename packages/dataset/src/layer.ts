@@ -79,6 +79,11 @@ export class Layer {
     return voxelTypeOf(this.properties).channels;
   }
 
+  /** Axes beyond x, y, z and the channel, such as time. The upper bound is not included. */
+  get additionalAxes(): readonly { readonly name: string; readonly bounds: readonly [number, number] }[] {
+    return (this.properties.additionalAxes ?? []).map(({ name, bounds }) => ({ name, bounds }));
+  }
+
   get defaultViewConfiguration(): LayerViewConfiguration | undefined {
     return this.properties.defaultViewConfiguration;
   }

@@ -9,6 +9,7 @@ const describeLayer = (layer: Layer): LayerInfo => ({
   channels: layer.numChannels,
   boundingBox: layer.boundingBox,
   mags: layer.mags.map(({ mag }) => mag),
+  additionalAxes: [...layer.additionalAxes],
   dataFormat: layer.dataFormat,
   largestSegmentId: layer instanceof SegmentationLayer ? layer.largestSegmentId?.toString() : undefined,
   defaultViewConfiguration: layer.defaultViewConfiguration,
