@@ -5,8 +5,8 @@ import type { Vec3 } from "@lamella/geometry";
 import sharp from "sharp";
 import { ADMIN, expect, lamella, test } from "./harness";
 import { noiseAt } from "./harness/patterns";
-import { annotationOf, clickVoxel, listItems, positionsOf, press, previewVersion, saveState } from "./harness/tracing";
-import { idle, openViewer, pixelsAt, run } from "./harness/viewer";
+import { annotationOf, clickVoxel, listItems, positionsOf, previewVersion, saveState } from "./harness/tracing";
+import { idle, openViewer, pixelsAt, press, run } from "./harness/viewer";
 
 const [WIDTH, HEIGHT, DEPTH] = [150, 130, 40];
 const CENTER: Vec3 = [75, 65, 20];

@@ -10,11 +10,10 @@ import {
   clickVoxel,
   listItems,
   positionsOf,
-  press,
   previewVersion,
   saveState,
 } from "./harness/tracing";
-import { idle, openViewer, pixelsAt, sceneOf, screenOf } from "./harness/viewer";
+import { idle, openViewer, pixelsAt, press, sceneOf, screenOf } from "./harness/viewer";
 
 const [A, B, C, D]: Vec3[] = [
   [20, 20, 4],

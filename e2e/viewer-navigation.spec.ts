@@ -5,7 +5,7 @@ import type { Page } from "@playwright/test";
 import sharp from "sharp";
 import { expect, test } from "./harness";
 import { addPattern, noiseAt } from "./harness/patterns";
-import { idle, openViewer, run, sceneOf, screenOf, statusOf } from "./harness/viewer";
+import { idle, openViewer, press, run, sceneOf, screenOf, statusOf } from "./harness/viewer";
 
 let dataset: DatasetInfo;
 
@@ -22,11 +22,6 @@ const open = (page: Page, fragment = "#60,60,40,0,1"): Promise<void> =>
   openViewer(page, datasetPath(dataset) + fragment);
 const position = (page: Page) => page.getByRole("textbox", { name: "Position" });
 const enter = (page: Page, pane: string) => screenOf(page, pane, [60, 60, 40]).then(([x, y]) => page.mouse.move(x, y));
-
-async function press(page: Page, ...keys: string[]): Promise<void> {
-  for (const key of keys) await page.keyboard.press(key);
-  await idle(page);
-}
 
 async function drag(
   page: Page,

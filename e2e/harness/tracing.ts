@@ -24,13 +24,6 @@ export async function clickVoxel(page: Page, voxel: Vec3, { pane = "xy", hold = 
   await idle(page);
 }
 
-export async function press(page: Page, ...keys: string[]): Promise<void> {
-  for (const key of keys) {
-    await page.keyboard.press(key);
-    await idle(page);
-  }
-}
-
 export const saveState = (page: Page): Locator => page.getByRole("status", { name: "Save state" });
 
 export const listItems = (page: Page, list: string): Locator =>

@@ -92,3 +92,8 @@ export async function loseAndRestoreContext(page: Page): Promise<void> {
   await loser.evaluate((extension) => extension?.restoreContext());
   await idle(page);
 }
+
+export async function press(page: Page, ...keys: string[]): Promise<void> {
+  for (const key of keys) await page.keyboard.press(key);
+  await idle(page);
+}

@@ -16,6 +16,8 @@ const index = z.int32();
 /** The body of `POST …/buckets`. A `position` counts buckets of its mag. Without a `channel`, all are sent. */
 export const bucketRequestSchema = z.object({
   channel: z.int().nonnegative().optional(),
+  /** A position on each additional axis. One that is left out is taken at its start. */
+  at: z.record(z.string(), z.int()).optional(),
   buckets: z
     .array(
       z.object({

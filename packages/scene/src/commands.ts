@@ -1,5 +1,6 @@
 import { add, divide, multiply, norm, scale, subtract, worldPoint } from "@lamella/geometry";
 import { z } from "zod";
+import { additionalAxesOf, movedAlong } from "./additional-axes";
 import { layerDisplaySchema, layerSchema, vec3Schema } from "./layer";
 import { layerNamed } from "./layer-to-world";
 import { layoutSchema, paneIds } from "./layout";
@@ -68,6 +69,14 @@ const COMMANDS = {
   rotate: define({ axis, degrees: z.number() }, (scene, input) =>
     withCamera(scene, { orientation: turnedAbout(scene.camera.orientation, input.axis, input.degrees) }),
   ),
+
+  /** Moves along an axis beyond x, y and z, as far as any layer reaches. */
+  setAxis: define({ name: z.string(), value: z.int() }, (scene, { name, value }) => {
+    const bounds = additionalAxesOf(scene.layers).find((candidate) => candidate.name === name)?.bounds;
+    if (!bounds) throw new Error(`No layer has an axis "${name}"`);
+    const reached = clamp(value, bounds[0], bounds[1] - 1);
+    return { ...scene, layers: scene.layers.map((layer) => movedAlong(layer, name, reached)) };
+  }),
 
   setOverview: define(
     { center: point.optional(), orientation: orientation.optional(), extent: positive.optional() },

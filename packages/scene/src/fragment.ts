@@ -1,5 +1,6 @@
 import { equal, floor, type Vec3 } from "@lamella/geometry";
 import { z } from "zod";
+import { additionalAxesOf, additionalCoordinatesOf } from "./additional-axes";
 import type { SceneCommand } from "./commands";
 import { vec3Schema } from "./layer";
 import { anglesOf, orientationFromAngles } from "./orientation";
@@ -12,6 +13,7 @@ const linkSchema = z.object({
   /** Degrees about x, y and z. */
   rotation: vec3Schema.optional(),
   activeNode: z.int().nonnegative().nullish(),
+  additionalCoordinates: z.array(z.object({ name: z.string(), value: z.number() })).nullish(),
   stateByLayer: z.record(z.string(), z.object({ isDisabled: z.boolean().optional() })).optional(),
 });
 
@@ -56,12 +58,22 @@ export function formatFragment(scene: Scene, options: { activeNode?: number; wit
   const position = floor(scene.camera.position);
   const zoomStep = Number(scene.camera.zoom.toPrecision(4));
   const rotation = anglesOf(scene.camera.orientation);
-  if (!withLayers && equal(rotation, NO_ROTATION)) {
+  const coordinates = additionalCoordinatesOf(scene.layers);
+  const additionalCoordinates = coordinates.length > 0 ? coordinates : undefined;
+  if (!withLayers && !additionalCoordinates && equal(rotation, NO_ROTATION)) {
     return `#${[...position, 0, zoomStep, ...(activeNode === undefined ? [] : [activeNode])].join()}`;
   }
   const states = scene.layers.map((layer) => [layer.name, { isDisabled: !layer.visible }]);
   const stateByLayer = withLayers ? Object.fromEntries(states) : undefined;
-  const json = JSON.stringify({ position, mode: "orthogonal", zoomStep, rotation, activeNode, stateByLayer });
+  const json = JSON.stringify({
+    position,
+    mode: "orthogonal",
+    zoomStep,
+    rotation,
+    activeNode,
+    additionalCoordinates,
+    stateByLayer,
+  });
   return `#${encodeURI(json).replaceAll("#", "%23")}`;
 }
 
@@ -79,5 +91,9 @@ export function commandsForLink(scene: Scene, link: ViewLink): SceneCommand[] {
     const hidden = link.stateByLayer?.[name]?.isDisabled;
     return hidden === undefined ? [] : [{ type: "setLayer", name, visible: !hidden }];
   });
-  return [camera, ...layers];
+  const axes = additionalAxesOf(scene.layers).flatMap(({ name }): SceneCommand[] => {
+    const value = link.additionalCoordinates?.find((coordinate) => coordinate.name === name)?.value;
+    return value === undefined ? [] : [{ type: "setAxis", name, value: Math.floor(value) }];
+  });
+  return [camera, ...layers, ...axes];
 }

@@ -1,3 +1,4 @@
+export { type AdditionalAxis, additionalAxesOf, additionalCoordinatesOf } from "./additional-axes";
 export * from "./commands";
 export * from "./fragment";
 export * from "./layer";

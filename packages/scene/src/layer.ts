@@ -14,6 +14,11 @@ const sourceSchema = z
     boundingBox: z.object({ topLeft: vec3Schema, size: vec3Schema }).readonly(),
     /** Finest first. */
     mags: z.array(vec3Schema).min(1).readonly(),
+    /** Axes beyond x, y and z, each with the position on show. The upper bound is not included. */
+    additionalAxes: z
+      .array(z.object({ name: z.string(), bounds: z.tuple([z.int(), z.int()]).readonly(), value: z.int() }).readonly())
+      .readonly()
+      .optional(),
   })
   .readonly();
 

@@ -55,11 +55,11 @@ function TopBar({ session }: { session: AnnotationSession }): ReactNode {
 function LoadedView({ session, dataset, owner, saved }: Props & { session: AnnotationSession }): ReactNode {
   useSession(session);
   const [{ tracer, startView }] = useState(() => {
-    const { position, rotation, zoom, activeNode } = session.annotation.properties.startView;
+    const { position, rotation, zoom, activeNode, additionalCoordinates } = session.annotation.properties.startView;
     const settings = readSettings(saved.value ?? { activeNode });
     return {
       tracer: new Tracer(session, new Selection(session, settings)),
-      startView: { position: position ?? undefined, rotation, zoomStep: zoom ?? undefined },
+      startView: { position: position ?? undefined, rotation, zoomStep: zoom ?? undefined, additionalCoordinates },
     };
   });
   const fixed = useMemo(

@@ -39,6 +39,10 @@ export class NodeTable {
     return [this.positions[3 * slot], this.positions[3 * slot + 1], this.positions[3 * slot + 2]];
   }
 
+  additionalCoordinatesAt(slot: number): AdditionalCoordinates | undefined {
+    return this.#additionalCoordinates.get(slot);
+  }
+
   read(slot: number): SkeletonNode {
     const details = this.#details;
     const at = slot * DETAILS;

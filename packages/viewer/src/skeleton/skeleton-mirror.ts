@@ -1,4 +1,4 @@
-import { NONE, type Skeleton, type SkeletonChange } from "@lamella/annotation";
+import { type AdditionalCoordinates, NONE, type Skeleton, type SkeletonChange } from "@lamella/annotation";
 import type { Vec3 } from "@lamella/geometry";
 import { InstanceRows } from "./instance-rows";
 import { EDGE_ROW, NODE_ROW, Style } from "./skeleton-shaders";
@@ -13,6 +13,8 @@ export interface SkeletonView {
   readonly nodeSize: number;
   /** How far from a plane the skeleton still shows, in nanometres. The plane's own slice always does. */
   readonly clippingDistance: number;
+  /** Nodes that lie elsewhere on one of these axes are hidden. Pass a new list only to change it. */
+  readonly additionalCoordinates: AdditionalCoordinates;
   /** A node that shows at this position, given as it would be stored, until the drag ends. */
   readonly dragged: { readonly id: number; readonly position: Vec3 } | undefined;
 }
@@ -22,6 +24,7 @@ export const DEFAULT_SKELETON_VIEW: SkeletonView = {
   hiddenTrees: new Set(),
   nodeSize: 7,
   clippingDistance: 50,
+  additionalCoordinates: [],
   dragged: undefined,
 };
 
@@ -73,6 +76,7 @@ export class SkeletonMirror {
     const before = this.view;
     this.view = view;
     for (const { activeNode, dragged } of [before, view]) this.markNodes([activeNode ?? NONE, dragged?.id ?? NONE]);
+    if (before.additionalCoordinates !== view.additionalCoordinates) this.markNodes(this.skeleton.nodes.allIds());
     if (before.hiddenTrees === view.hiddenTrees) return;
     for (const id of this.skeleton.trees.keys()) {
       if (before.hiddenTrees.has(id) !== view.hiddenTrees.has(id)) this.markNodes(this.skeleton.nodeIdsOf(id));
@@ -113,11 +117,16 @@ export class SkeletonMirror {
     }
   }
 
-  /** Undefined for a free slot and for a node of a hidden tree. */
+  /** Undefined for a free slot and for a hidden node. */
   private lookOf(nodeSlot: number): TreeLook | undefined {
     const { ids, treeIds } = this.skeleton.nodes;
     if (nodeSlot === NONE || ids[nodeSlot] === NONE || this.view.hiddenTrees.has(treeIds[nodeSlot])) return undefined;
-    return this.looks.get(treeIds[nodeSlot]);
+    const isElsewhere = this.skeleton.nodes
+      .additionalCoordinatesAt(nodeSlot)
+      ?.some((own) =>
+        this.view.additionalCoordinates.some(({ name, value }) => name === own.name && value !== own.value),
+      );
+    return isElsewhere ? undefined : this.looks.get(treeIds[nodeSlot]);
   }
 
   private centerOf(slot: number): Vec3 {
@@ -141,7 +150,7 @@ export class SkeletonMirror {
   private writeEdge(slot: number): void {
     const { ends } = this.skeleton.edges;
     const [source, target] = [ends[2 * slot], ends[2 * slot + 1]];
-    const look = this.lookOf(source);
+    const look = this.lookOf(source) && this.lookOf(target);
     const row = look?.edgesVisible
       ? [...this.centerOf(source), ...this.centerOf(target), look.rgb, Style.shown]
       : undefined;

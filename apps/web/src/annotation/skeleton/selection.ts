@@ -1,5 +1,5 @@
 import type { Skeleton } from "@lamella/annotation";
-import { createStore, type Store } from "@lamella/scene";
+import { additionalCoordinatesOf, createStore, type Store } from "@lamella/scene";
 import type { WorkspaceHandle } from "../../viewer";
 import type { AnnotationSession } from "../session";
 import type { SkeletonSettings } from "./view-settings";
@@ -91,7 +91,7 @@ export class Selection {
   }
 
   /** Returns the function that ends the connection. */
-  connect({ viewer, activeNode: linked }: WorkspaceHandle): () => void {
+  connect({ viewer, scene, activeNode: linked }: WorkspaceHandle): () => void {
     let shown: { skeleton: Skeleton; stop(): void } | undefined;
     const follow = (): void => {
       const { skeleton } = this;
@@ -114,8 +114,20 @@ export class Selection {
       const id = linked.get();
       if (id !== undefined && id !== this.nodeId && this.skeleton.hasNode(id)) this.selectNode(id);
     };
+    let shownCoordinates = "[]";
+    const followAxes = (): void => {
+      const additionalCoordinates = additionalCoordinatesOf(scene.get().layers);
+      if (JSON.stringify(additionalCoordinates) !== shownCoordinates) viewer.setSkeletonView({ additionalCoordinates });
+      shownCoordinates = JSON.stringify(additionalCoordinates);
+    };
     followLink();
-    const stops = [this.session.subscribe(follow), linked.subscribe(followLink), () => shown?.stop()];
+    followAxes();
+    const stops = [
+      scene.subscribe(followAxes),
+      this.session.subscribe(follow),
+      linked.subscribe(followLink),
+      () => shown?.stop(),
+    ];
     follow();
     return () => {
       for (const stop of stops) stop();

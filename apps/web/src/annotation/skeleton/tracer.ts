@@ -12,7 +12,7 @@ import {
   type Tree,
 } from "@lamella/annotation";
 import { equal, subtract, type Vec3 } from "@lamella/geometry";
-import { anglesOf, type PaneType } from "@lamella/scene";
+import { additionalCoordinatesOf, anglesOf, commandsForLink, type PaneType } from "@lamella/scene";
 import type { WorkspaceHandle } from "../../viewer";
 import type { AnnotationSession } from "../session";
 import type { Selection } from "./selection";
@@ -39,7 +39,9 @@ export class Tracer {
 
   goTo(workspace: WorkspaceHandle, nodeId: number): void {
     this.selection.selectNode(nodeId);
-    workspace.centerOn(this.skeleton.node(nodeId).position);
+    const { position, additionalCoordinates } = this.skeleton.node(nodeId);
+    workspace.scene.run(...commandsForLink(workspace.scene.get(), { additionalCoordinates }));
+    workspace.centerOn(position);
   }
 
   addNode(workspace: WorkspaceHandle, position: Vec3, pane: PaneType, { startsTree = false } = {}): void {
@@ -52,6 +54,7 @@ export class Tracer {
       viewport: VIEWPORTS[pane],
       mag,
       rotation: anglesOf(scene.get().camera.orientation),
+      additionalCoordinates: additionalCoordinatesOf(scene.get().layers),
       time: Date.now(),
     };
     let id = 0;

@@ -1,5 +1,12 @@
 import { boxCenter } from "@lamella/geometry";
-import { type LayerDisplay, type LayerShader, type SceneLayer, voxelCenter, worldBounds } from "@lamella/scene";
+import {
+  additionalAxesOf,
+  type LayerDisplay,
+  type LayerShader,
+  type SceneLayer,
+  voxelCenter,
+  worldBounds,
+} from "@lamella/scene";
 import { ActionIcon, ColorPicker, ColorSwatch, Popover, Text, Tooltip } from "@mantine/core";
 import { IconContrast, IconEye, IconEyeOff, IconFocus2, IconReload } from "@tabler/icons-react";
 import { memo, type ReactNode } from "react";
@@ -106,6 +113,27 @@ const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }
   );
 });
 
+function AxesSection({ layers }: { layers: readonly SceneLayer[] }): ReactNode {
+  const { scene } = useWorkspace();
+  const axes = additionalAxesOf(layers).filter(({ bounds }) => bounds[1] - bounds[0] > 1);
+  if (axes.length === 0) return null;
+  return (
+    <PanelSection title="Further axes">
+      {axes.map(({ name, bounds, value }) => (
+        <SliderRow
+          key={name}
+          label={name}
+          min={bounds[0]}
+          max={bounds[1] - 1}
+          step={1}
+          value={value}
+          onChange={(moved) => scene.run({ type: "setAxis", name, value: moved })}
+        />
+      ))}
+    </PanelSection>
+  );
+}
+
 export function LayersPanel(): ReactNode {
   const { scene, extension } = useWorkspace();
   const layers = useStore(scene, (shown) => shown.layers);
@@ -117,6 +145,7 @@ export function LayersPanel(): ReactNode {
           This dataset has no voxels yet. Add a layer with <code>lamella convert</code>.
         </Text>
       )}
+      <AxesSection layers={layers} />
       {layers.map((layer) => (
         <LayerSection key={layer.name} layer={layer} />
       ))}

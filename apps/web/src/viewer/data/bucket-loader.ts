@@ -23,10 +23,14 @@ export function createBucketLoader(access: DatasetAccess, lifetime: AbortSignal)
   let turn = 0;
 
   return async (source, buckets, signal) => {
+    const axes = source.additionalAxes ?? [];
+    // Another layer may reach further along an axis than this one.
+    if (axes.some(({ value, bounds }) => value < bounds[0] || value >= bounds[1])) return buckets.map(() => ({}));
+    const at = Object.fromEntries(axes.map(({ name, value }) => [name, value]));
     const job: BucketJob = {
       url: new URL(`${source.url}/buckets`, location.href).href,
       grant: await access.grant(),
-      request: { channel: channelOf(source), buckets },
+      request: { channel: channelOf(source), at, buckets },
     };
     signal.throwIfAborted();
     const { worker, broken } = workers[turn++ % workers.length];

@@ -7,7 +7,7 @@ import { channelOf, fetchFromStore } from "./store-request";
 export class DatasetAccess {
   private held: { readonly grant: string; readonly askedAt: number } | undefined;
   private renewal: Promise<string> | undefined;
-  private readonly histograms = new Map<LayerSource, Promise<Histogram>>();
+  private readonly histograms = new Map<string, Promise<Histogram>>();
 
   constructor(private readonly datasetId: string) {}
 
@@ -27,9 +27,10 @@ export class DatasetAccess {
   }
 
   histogram(source: LayerSource): Promise<Histogram> {
-    const histogram = this.histograms.get(source) ?? this.fetchHistogram(source);
-    this.histograms.set(source, histogram);
-    histogram.catch(() => this.histograms.delete(source));
+    const key = `${source.url} ${source.channel}`;
+    const histogram = this.histograms.get(key) ?? this.fetchHistogram(source);
+    this.histograms.set(key, histogram);
+    histogram.catch(() => this.histograms.delete(key));
     return histogram;
   }
 

@@ -1,6 +1,14 @@
 import { type DatasetInfo, type LayerInfo, layerDataPath } from "@lamella/contracts";
 import { isEmptyBox, perAxis, type Vec3 } from "@lamella/geometry";
-import { applyCommand, commandsForLink, createLayer, createScene, type Scene, type SceneLayer } from "@lamella/scene";
+import {
+  additionalCoordinatesOf,
+  applyCommand,
+  commandsForLink,
+  createLayer,
+  createScene,
+  type Scene,
+  type SceneLayer,
+} from "@lamella/scene";
 
 /** For the channels of a fluorescence image, in turn. The first two stay apart for colour-blind eyes. */
 const CHANNEL_COLORS: readonly Vec3[] = [
@@ -31,7 +39,8 @@ function configured(layer: SceneLayer, { defaultViewConfiguration: wishes = {} }
 function sceneLayers(datasetId: string, info: LayerInfo): SceneLayer[] {
   const { name, category, dtype, channels, boundingBox, mags } = info;
   if (mags.length === 0 || isEmptyBox(boundingBox)) return [];
-  const source = { url: layerDataPath(datasetId, name), dtype, boundingBox, mags };
+  const additionalAxes = info.additionalAxes?.map((axis) => ({ ...axis, value: axis.bounds[0] }));
+  const source = { url: layerDataPath(datasetId, name), dtype, boundingBox, mags, additionalAxes };
   if (channels === 1 || (channels === 3 && dtype === "uint8")) {
     return [configured(createLayer(name, category, { ...source, channel: channels === 1 ? 0 : "rgb" }), info)];
   }
@@ -52,5 +61,11 @@ export function datasetScene({ id, layers, voxelSize, unit, defaultViewConfigura
     ordered.flatMap((layer) => sceneLayers(id, layer)),
   );
   const { position, zoom = 0 } = defaultViewConfiguration;
-  return commandsForLink(scene, { position, zoomStep: zoom > 0 ? zoom : undefined }).reduce(applyCommand, scene);
+  // Layers may start at different points of an axis that they share, and must show the same one.
+  const start = {
+    position,
+    zoomStep: zoom > 0 ? zoom : undefined,
+    additionalCoordinates: additionalCoordinatesOf(scene.layers),
+  };
+  return commandsForLink(scene, start).reduce(applyCommand, scene);
 }

@@ -1,17 +1,31 @@
-import { applyCommand, layerDisplaySchema, type ReadonlyStore, type Scene, type SceneCommand } from "@lamella/scene";
+import {
+  additionalCoordinatesOf,
+  applyCommand,
+  layerDisplaySchema,
+  type ReadonlyStore,
+  type Scene,
+  type SceneCommand,
+} from "@lamella/scene";
 import { z } from "zod";
 import { api } from "../../api/client";
 
 const SAVE_DELAY_MS = 1000;
 
 const fields = z.record(z.string(), z.unknown());
-const savedViewSchema = z.object({ camera: fields, overview: fields, display: fields, layers: z.array(fields) });
+const savedViewSchema = z.object({
+  camera: fields,
+  overview: fields,
+  display: fields,
+  layers: z.array(fields),
+  axes: z.array(fields).default([]),
+});
 
 /** What of a scene belongs to the user and not to the dataset. */
 export const viewToSave = ({ camera, overview, display, layers }: Scene): unknown => ({
   camera,
   overview,
   display,
+  axes: additionalCoordinatesOf(layers),
   layers: layers.map((layer) => ({ name: layer.name, ...layerDisplaySchema.parse(layer) })),
 });
 
@@ -23,6 +37,7 @@ export function withSavedView(initial: Scene, saved: unknown): Scene {
     { ...data.camera, type: "setCamera" },
     { ...data.overview, type: "setOverview" },
     { ...data.display, type: "setDisplay" },
+    ...data.axes.map((axis) => ({ ...axis, type: "setAxis" })),
     ...data.layers.map((layer) => ({ ...layer, type: "setLayer" })),
   ] as SceneCommand[];
   return commands.reduce((scene, command) => {
