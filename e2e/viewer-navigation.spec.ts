@@ -5,7 +5,7 @@ import type { Page } from "@playwright/test";
 import sharp from "sharp";
 import { expect, test } from "./harness";
 import { addPattern, noiseAt } from "./harness/patterns";
-import { idle, openViewer, press, run, sceneOf, screenOf, statusOf } from "./harness/viewer";
+import { openViewer, press, run, sceneOf, screenOf, statusOf } from "./harness/viewer";
 
 let dataset: DatasetInfo;
 
