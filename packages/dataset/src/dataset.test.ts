@@ -127,3 +127,20 @@ test("older spellings are read, and a rewrite keeps unknown fields and ids above
   expect(readFileSync(file, "utf8")).toContain('"largestSegmentId": 18446744073709551615');
   expect(JSON.parse(readFileSync(file, "utf8"))).toMatchObject({ lab: { room: 7 }, scale: { factor: [1, 2, 3] } });
 });
+
+test("each position on additional axes holds voxels of its own", async () => {
+  const additionalAxes = [
+    { name: "t", bounds: [2, 5] },
+    { name: "phase", bounds: [0, 2] },
+  ];
+  const { dataset, view } = await newMag({ additionalAxes, numChannels: 2 }, { chunksPerShard: [2, 2, 2] });
+  await view.write(Uint8Array.of(1, 2), cube(1, 40), { at: { t: 4, phase: 1 } });
+  await view.write(Uint8Array.of(3, 4), cube(1, 40));
+  const layer = (await Dataset.open(dataset.path)).getLayer("layer");
+  const read = async (at) => [...(await layer.getMag(1).read(cube(1, 40), { at })).data];
+  expect(layer.additionalAxes).toEqual(additionalAxes);
+  expect([await read({ t: 4, phase: 1 }), await read({ t: 2 }), await read({ t: 4 })].flat()).toEqual([
+    1, 2, 3, 4, 0, 0,
+  ]);
+  await expect(read({ t: 5 })).rejects.toThrow("t=5 lies outside the axis, 2 to 4");
+});

@@ -11,8 +11,10 @@ import {
   storedBox,
 } from "@lamella/formats/node";
 import { type Box, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
+import { storedAxes } from "./axes";
 import { Layer, SegmentationLayer } from "./layer";
 import { PropertiesFile } from "./properties-file";
+import type { AdditionalAxis } from "./terms";
 
 export interface DatasetOptions {
   /** The size of a voxel of mag 1, in `unit`. */
@@ -34,6 +36,8 @@ export interface LayerOptions {
   readonly boundingBox?: Box;
   /** Default: zarr3. */
   readonly dataFormat?: string;
+  /** Only Zarr can hold them. */
+  readonly additionalAxes?: readonly AdditionalAxis[];
   readonly largestSegmentId?: bigint;
   readonly defaultViewConfiguration?: LayerViewConfiguration;
 }
@@ -131,6 +135,7 @@ export class Dataset {
       numChannels,
       dataFormat,
       mags: [],
+      additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,
       defaultViewConfiguration: options.defaultViewConfiguration,
     });

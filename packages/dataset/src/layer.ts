@@ -22,6 +22,7 @@ import {
   uniteBoxes,
   type Vec3,
 } from "@lamella/geometry";
+import { axisNamesOf } from "./axes";
 import { MagArray } from "./mag-array";
 import { MagView } from "./mag-view";
 import type { PropertiesFile } from "./properties-file";
@@ -135,6 +136,7 @@ export class Layer {
     await arrayFormat(this.dataFormat).describeLayer(resolveStore(this.file.store, this.name), {
       voxelSize: this.file.current.scale.factor,
       unit: this.file.current.scale.unit,
+      axisNames: axisNamesOf(this.properties),
       levels: this.mags.map((view) => ({ mag: view.mag, path: magName(view.mag) })),
     });
     return this.getMag(mag);

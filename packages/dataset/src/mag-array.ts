@@ -16,6 +16,7 @@ import {
   writeRegion,
 } from "@lamella/formats/node";
 import {
+  AXES,
   allocateVoxels,
   type Box,
   boxEnd,
@@ -27,6 +28,7 @@ import {
   type Vec3,
   type Voxels,
 } from "@lamella/geometry";
+import { axisNamesOf, axisOrderOf, SPATIAL_AXES } from "./axes";
 
 /** A position on each additional axis, such as `{ t: 3 }`. An axis left out is taken at its start. */
 export type AxisPositions = Readonly<Record<string, number>>;
@@ -37,9 +39,6 @@ export interface MagLayout {
   readonly shardShape: Vec3;
   readonly compress: boolean;
 }
-
-const SPATIAL_AXES = ["x", "y", "z"] as const;
-const DEFAULT_AXIS_ORDER: Readonly<Record<string, number>> = { c: 0, x: 1, y: 2, z: 3 };
 
 /** The far corner of `box`, which is in voxels of mag 1, rounded up to whole shards of a mag. */
 const extentFor = (box: Box, mag: Mag, shardShape: Vec3): Vec3 =>
@@ -57,9 +56,7 @@ export class MagArray {
     private readonly entry: MagProperties,
   ) {
     this.type = voxelTypeOf(layer);
-    const order = entry.axisOrder ?? DEFAULT_AXIS_ORDER;
-    const taken = [...Object.values(order), ...(layer.additionalAxes ?? []).map(({ index }) => index)];
-    this.axisOrder = taken.includes(0) ? order : { c: 0, ...order };
+    this.axisOrder = axisOrderOf(layer, entry);
   }
 
   /** Writes an empty array, and returns its entry for the layer's properties. */
@@ -72,21 +69,23 @@ export class MagArray {
     const { dtype, channels } = voxelTypeOf(layer);
     const path = `./${layer.name}/${magName(mag)}`;
     const store = resolveStore(dataset, path);
-    const foreign = layer.mags.some(
-      ({ axisOrder }) => axisOrder && SPATIAL_AXES.some((axis) => axisOrder[axis] !== DEFAULT_AXIS_ORDER[axis]),
-    );
-    if (foreign || layer.additionalAxes?.length) {
-      throw new FormatError(`${store.location} cannot be added: the layer's axes are not c, x, y, z`);
-    }
+    const axisOrder = axisOrderOf(layer);
+    const dimensions = (spatial: Vec3, additional: (bounds: readonly number[]) => number): number[] => {
+      const extents = axisNamesOf(layer).map(() => 1);
+      if (axisOrder.c !== undefined) extents[axisOrder.c] = channels;
+      for (const axis of AXES) extents[axisOrder[SPATIAL_AXES[axis]] ?? -1] = spatial[axis];
+      for (const { index, bounds } of layer.additionalAxes ?? []) extents[index] = additional(bounds);
+      return [...extents];
+    };
     await arrayFormat(layer.dataFormat).create(store, {
       dtype,
-      shape: [channels, ...extentFor(boxOf(layer.boundingBox), mag, shardShape)],
-      chunkShape: [channels, ...chunkShape],
-      shardShape: [channels, ...shardShape],
+      shape: dimensions(extentFor(boxOf(layer.boundingBox), mag, shardShape), ([, end]) => end),
+      chunkShape: dimensions(chunkShape, () => 1),
+      shardShape: dimensions(shardShape, () => 1),
       compressed: compress,
-      axisNames: ["c", ...SPATIAL_AXES],
+      axisNames: axisNamesOf(layer),
     });
-    return { mag, path, axisOrder: DEFAULT_AXIS_ORDER };
+    return { mag, path, axisOrder };
   }
 
   async layout(): Promise<MagLayout> {

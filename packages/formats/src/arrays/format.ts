@@ -5,6 +5,8 @@ import type { ArrayLayout, ChunkedArray } from "./chunked-array";
 export interface PyramidDescription {
   readonly voxelSize: Vec3;
   readonly unit: LengthUnit;
+  /** The dimensions of the arrays. Default: c, x, y, z. */
+  readonly axisNames?: readonly string[];
   /** Finest first, with paths relative to the layer's folder. */
   readonly levels: readonly { readonly mag: Mag; readonly path: string }[];
 }

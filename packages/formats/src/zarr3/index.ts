@@ -20,11 +20,14 @@ function updateGroup(store: ByteStore, attributes: object): Promise<void> {
 }
 
 /** OME-Zarr 0.5. */
-function omeAttributes({ voxelSize, unit, levels }: PyramidDescription): object {
-  const axes = [{ name: "c", type: "channel" }, ...["x", "y", "z"].map((name) => ({ name, type: "space", unit }))];
+function omeAttributes({ voxelSize, unit, levels, axisNames = ["c", "x", "y", "z"] }: PyramidDescription): object {
+  const spatial = axisNames.map((name) => ["x", "y", "z"].indexOf(name));
+  const axes = axisNames.map((name, index) =>
+    spatial[index] < 0 ? { name, type: { c: "channel", t: "time" }[name] } : { name, type: "space", unit },
+  );
   const datasets = levels.map(({ mag, path }) => ({
     path,
-    coordinateTransformations: [{ type: "scale", scale: [1, ...multiply(voxelSize, mag)] }],
+    coordinateTransformations: [{ type: "scale", scale: spatial.map((axis) => multiply(voxelSize, mag)[axis] ?? 1) }],
   }));
   return { ome: { version: "0.5", multiscales: [{ axes, datasets }] } };
 }
