@@ -1,6 +1,5 @@
 import { basename } from "node:path";
 import {
-  arrayFormat,
   type DatasetProperties,
   type DatasetViewConfiguration,
   elementClassOf,
@@ -9,6 +8,7 @@ import {
   type LayerViewConfiguration,
   openStore,
   storedBox,
+  writableFormat,
 } from "@lamella/formats/node";
 import { type Box, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
 import { storedAxes } from "./axes";
@@ -34,7 +34,7 @@ export interface LayerOptions {
   readonly numChannels?: number;
   /** In voxels of mag 1. Default: empty. */
   readonly boundingBox?: Box;
-  /** Default: zarr3. */
+  /** zarr3, zarr2, wkw or precomputed. Default: zarr3. */
   readonly dataFormat?: string;
   /** Only Zarr can hold them. */
   readonly additionalAxes?: readonly AdditionalAxis[];
@@ -126,14 +126,14 @@ export class Dataset {
     const { category, dtypePerChannel, numChannels = 1, dataFormat = "zarr3" } = options;
     checkLayerName(name);
     checkLayerType(category, dtypePerChannel, numChannels);
-    const format = arrayFormat(dataFormat);
+    const format = writableFormat(dataFormat);
     await this.file.addLayer({
       name,
       category,
       boundingBox: storedBox(options.boundingBox ?? { topLeft: [0, 0, 0], size: [0, 0, 0] }),
       elementClass: elementClassOf(dtypePerChannel, numChannels),
       numChannels,
-      dataFormat,
+      dataFormat: format.name,
       mags: [],
       additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,

@@ -124,11 +124,17 @@ export class Layer {
     };
     refuseDuplicate(this.properties);
     const shardShape = multiply(chunkShape, chunksPerShard);
-    const entry = await MagArray.create(this.file.store, this.properties, mag, {
-      chunkShape,
-      shardShape,
-      compress,
-    });
+    const entry = await MagArray.create(
+      this.file.store,
+      this.properties,
+      mag,
+      {
+        chunkShape,
+        shardShape,
+        compress,
+      },
+      this.file.current.scale,
+    );
     await this.file.updateLayer(this.name, (layer) => {
       refuseDuplicate(layer);
       layer.mags = [...layer.mags, entry].sort((a, b) => compareMags(a.mag, b.mag));

@@ -11,6 +11,7 @@ import {
   type Region,
   readBlock,
   resolveStore,
+  type VoxelSize,
   type VoxelType,
   voxelTypeOf,
   writeRegion,
@@ -24,6 +25,7 @@ import {
   type Mag,
   magName,
   multiply,
+  nanometersPer,
   perAxis,
   type Vec3,
   type Voxels,
@@ -65,6 +67,7 @@ export class MagArray {
     layer: LayerProperties,
     mag: Mag,
     { chunkShape, shardShape, compress }: MagLayout,
+    { factor, unit }: VoxelSize,
   ): Promise<MagProperties> {
     const { dtype, channels } = voxelTypeOf(layer);
     const path = `./${layer.name}/${magName(mag)}`;
@@ -77,14 +80,20 @@ export class MagArray {
       for (const { index, bounds } of layer.additionalAxes ?? []) extents[index] = additional(bounds);
       return [...extents];
     };
-    await arrayFormat(layer.dataFormat).create(store, {
-      dtype,
-      shape: dimensions(extentFor(boxOf(layer.boundingBox), mag, shardShape), ([, end]) => end),
-      chunkShape: dimensions(chunkShape, () => 1),
-      shardShape: dimensions(shardShape, () => 1),
-      compressed: compress,
-      axisNames: axisNamesOf(layer),
-    });
+    const resolution = perAxis((axis) => Number((factor[axis] * mag[axis] * nanometersPer(unit)).toPrecision(15)));
+    const level = { resolution, box: boxInMag(boxOf(layer.boundingBox), mag), category: layer.category };
+    await arrayFormat(layer.dataFormat).create(
+      store,
+      {
+        dtype,
+        shape: dimensions(extentFor(boxOf(layer.boundingBox), mag, shardShape), ([, end]) => end),
+        chunkShape: dimensions(chunkShape, () => 1),
+        shardShape: dimensions(shardShape, () => 1),
+        compressed: compress,
+        axisNames: axisNamesOf(layer),
+      },
+      level,
+    );
     return { mag, path, axisOrder };
   }
 
@@ -111,7 +120,8 @@ export class MagArray {
   /** Grows the array to hold `box`, which is in voxels of mag 1. */
   async cover(box: Box): Promise<void> {
     const array = await this.open();
-    await array.grow(this.withSpatial(array.shape, extentFor(box, this.entry.mag, this.spatial(array.shardShape, 1))));
+    const end = this.withSpatial(array.shape, extentFor(box, this.entry.mag, this.spatial(array.shardShape, 1)));
+    await array.grow(end, array.offset && this.withSpatial(array.offset, boxInMag(box, this.entry.mag).topLeft));
   }
 
   private open(): Promise<ChunkedArray> {

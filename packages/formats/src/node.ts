@@ -1,9 +1,17 @@
-export { arrayFormat } from "./array-formats";
+export { arrayFormat, writableFormat } from "./array-formats";
 export type { Block } from "./arrays/block";
 export { type ChunkedArray, readBlock, writeRegion } from "./arrays/chunked-array";
 export type { ArrayFormat } from "./arrays/format";
 export type { Index, Region } from "./arrays/region";
 export { codeOf, FormatError } from "./errors";
+export {
+  type PrecomputedInfo,
+  type PrecomputedScaleInfo,
+  precomputedInfo,
+  readPrecomputedInfo,
+  updatePrecomputedInfo,
+} from "./precomputed/info";
+export { openPrecomputedScale, type PrecomputedScale } from "./precomputed/scale";
 export { PROPERTIES_FILE, readProperties, updateProperties } from "./properties/file";
 export { boxOf, elementClassOf, storedBox, type VoxelType, voxelTypeOf } from "./properties/layer-fields";
 export type {

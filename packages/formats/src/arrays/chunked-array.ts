@@ -18,6 +18,8 @@ export type ShardChange = (readChunk: (chunk: Region) => Promise<Block | undefin
 
 /** What a format provides. `readBlock` and `writeRegion` build access to any region on it. */
 export interface ChunkedArray extends ArrayLayout {
+  /** The index of the first value, if that is not 0. The regions of shards and chunks count from there. */
+  readonly offset?: Index;
   /** The value of whatever is not stored. */
   readonly fillValue: number;
   /** The strides of the blocks that `updateShard` takes. */
@@ -26,17 +28,24 @@ export interface ChunkedArray extends ArrayLayout {
   readChunks(shard: Region, chunks: readonly Region[], visit: (chunk: Block) => void): Promise<void>;
   /** Atomic, and safe beside other writers: `change` may be called more than once. */
   updateShard(shard: Region, change: ShardChange): Promise<void>;
-  /** Makes the array at least this large. */
-  grow(shape: Index): Promise<void>;
+  /** Makes the array reach up to `end` and, if it has an offset, down to `start`. */
+  grow(end: Index, start?: Index): Promise<void>;
 }
+
+type FixedArray = Omit<ChunkedArray, "grow">;
+
+/** `region`, counted from the array's offset or, with `sign` 1, from 0 again. */
+const shifted = <R extends Region>({ offset }: FixedArray, region: R, sign = -1): R =>
+  offset ? { ...region, origin: region.origin.map((start, axis) => start + sign * offset[axis]) } : region;
 
 const CONCURRENT_SHARDS = 8;
 
-const insideArray = (array: ChunkedArray, region: Region): Region =>
+const insideArray = (array: FixedArray, region: Region): Region =>
   intersectRegions(region, { origin: array.shape.map(() => 0), shape: array.shape });
 
 /** Reads into `target`, which starts as zeros and may reach beyond the array. */
-export async function readBlock(array: ChunkedArray, target: Block): Promise<void> {
+export async function readBlock(array: FixedArray, block: Block): Promise<void> {
+  const target = shifted(array, block);
   const region = insideArray(array, target);
   if (array.fillValue !== 0) fillValues(target.data, array.fillValue);
   const shards = cellsOf(region, array.shardShape);
@@ -54,11 +63,12 @@ export async function readBlock(array: ChunkedArray, target: Block): Promise<voi
  * size of the region or of a shard. `valuesOf` returns a block that covers the tile.
  */
 export async function writeRegion(
-  array: ChunkedArray,
-  region: Region,
+  array: FixedArray,
+  written: Region,
   valuesOf: (tile: Region) => Block | Promise<Block>,
   tileShape: Index = array.shardShape,
 ): Promise<void> {
+  const region = shifted(array, written);
   const { chunkShape, chunkStrides: strides, dtype } = array;
   if (countOf(insideArray(array, region).shape) < countOf(region.shape)) {
     throw new RangeError(`The region at ${region.origin} of shape ${region.shape} leaves the array's ${array.shape}`);
@@ -68,7 +78,7 @@ export async function writeRegion(
     await array.updateShard(shard, async function* (readChunk) {
       for (const cell of cellsOf(part, tileShape)) {
         const tile = intersectRegions(part, cell);
-        const values = await valuesOf(tile);
+        const values = shifted(array, await valuesOf(shifted(array, tile, 1)));
         for (const chunk of cellsOf(tile, chunkShape)) {
           const block = { ...chunk, strides, data: allocateValues(dtype, countOf(chunkShape)) };
           if (countOf(intersectRegions(chunk, tile).shape) < block.data.length) {

@@ -1,7 +1,8 @@
 import type { Box, Voxels } from "@lamella/geometry";
 import { type Block, copyBlock } from "../arrays/block";
 
-const blockOf = ({ box: { topLeft, size }, channels, data }: Voxels, firstChannel: number): Block => ({
+/** With the dimensions c, x, y, z. */
+export const blockOf = ({ box: { topLeft, size }, channels, data }: Voxels, firstChannel: number): Block => ({
   origin: [firstChannel, ...topLeft],
   shape: [channels, ...size],
   strides: [1, channels, channels * size[0], channels * size[0] * size[1]],

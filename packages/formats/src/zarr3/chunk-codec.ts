@@ -1,11 +1,10 @@
 import { bytesOf, type Dtype, dtypeBytes, type VoxelArray, valuesOf } from "@lamella/geometry";
 import { stridesFor, swapBytes } from "../arrays/block";
+import { MAX_CHUNK_BYTES } from "../arrays/chunk-values";
 import { countOf, equalIndex, type Index } from "../arrays/region";
 import { findCodec } from "../codecs";
 import type { Codec } from "../codecs/codec";
 import type { CodecMetadata } from "./metadata";
-
-const MAX_CHUNK_BYTES = 2 ** 30;
 
 /** A list of Zarr codecs, between a chunk's values and its stored bytes. Transposing only changes the strides. */
 export interface ChunkCodec {
@@ -35,7 +34,7 @@ export async function chunkCodec(list: readonly CodecMetadata[], dtype: Dtype, s
   const codecs: Codec[] = [];
   for (const { name, configuration = {} } of list) {
     if (name === "transpose") order = transpose(order, configuration.order);
-    else if (name === "bytes") bigEndian = configuration.endian === "big";
+    else if (name === "bytes" || name === "endian") bigEndian = configuration.endian === "big";
     else {
       const kind = findCodec(name);
       if (!kind) throw new Error(`the codec "${name}" is not supported`);

@@ -1,8 +1,8 @@
-import { multiply } from "@lamella/geometry";
 import type { ChunkedArray } from "../arrays/chunked-array";
-import type { ArrayFormat, PyramidDescription } from "../arrays/format";
+import type { ArrayFormat } from "../arrays/format";
 import { FormatError } from "../errors";
 import { readJson, updateJson } from "../json";
+import { omeMultiscale } from "../ome/write";
 import type { ByteStore } from "../stores/store";
 import { Zarr3Array } from "./array";
 import { arrayMetadata, METADATA_KEY, metadataFor, nodeMetadata } from "./metadata";
@@ -19,19 +19,6 @@ function updateGroup(store: ByteStore, attributes: object): Promise<void> {
   });
 }
 
-/** OME-Zarr 0.5. */
-function omeAttributes({ voxelSize, unit, levels, axisNames = ["c", "x", "y", "z"] }: PyramidDescription): object {
-  const spatial = axisNames.map((name) => ["x", "y", "z"].indexOf(name));
-  const axes = axisNames.map((name, index) =>
-    spatial[index] < 0 ? { name, type: { c: "channel", t: "time" }[name] } : { name, type: "space", unit },
-  );
-  const datasets = levels.map(({ mag, path }) => ({
-    path,
-    coordinateTransformations: [{ type: "scale", scale: spatial.map((axis) => multiply(voxelSize, mag)[axis] ?? 1) }],
-  }));
-  return { ome: { version: "0.5", multiscales: [{ axes, datasets }] } };
-}
-
 export const zarr3: ArrayFormat = {
   name: "zarr3",
   open,
@@ -42,5 +29,6 @@ export const zarr3: ArrayFormat = {
     return array;
   },
   describeDataset: (store) => updateGroup(store, {}),
-  describeLayer: (store, pyramid) => updateGroup(store, omeAttributes(pyramid)),
+  describeLayer: (store, pyramid) =>
+    updateGroup(store, { ome: { version: "0.5", multiscales: [omeMultiscale(pyramid)] } }),
 };
