@@ -12,6 +12,7 @@ import {
 } from "@lamella/formats/node";
 import { type Box, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
 import { storedAxes } from "./axes";
+import type { OpenOptions } from "./foreign/open";
 import { Layer, SegmentationLayer } from "./layer";
 import { PropertiesFile } from "./properties-file";
 import type { AdditionalAxis } from "./terms";
@@ -61,8 +62,9 @@ export class Dataset {
 
   private constructor(private readonly file: PropertiesFile) {}
 
-  static async open(path: string): Promise<Dataset> {
-    return new Dataset(await PropertiesFile.read(path));
+  /** Also opens OME-Zarr, Zarr, N5, precomputed and WKW data that has no properties, read-only. `path` may be a URL. */
+  static async open(path: string, options?: OpenOptions): Promise<Dataset> {
+    return new Dataset(await PropertiesFile.read(path, options));
   }
 
   /** Fails if `path` holds a dataset already. */

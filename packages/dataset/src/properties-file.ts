@@ -3,12 +3,10 @@ import {
   type DatasetProperties,
   FormatError,
   type LayerProperties,
-  openStore,
-  PROPERTIES_FILE,
-  readProperties,
   updateProperties,
 } from "@lamella/formats/node";
 import { equal, type Mag, magName } from "@lamella/geometry";
+import { type OpenOptions, openDataset } from "./foreign/open";
 import { MagArray } from "./mag-array";
 
 /** A dataset's properties as last read or written, shared by the dataset, its layers and their mags. */
@@ -18,10 +16,8 @@ export class PropertiesFile {
     public current: DatasetProperties,
   ) {}
 
-  static async read(path: string): Promise<PropertiesFile> {
-    const store = openStore(path);
-    const properties = await readProperties(store);
-    if (!properties) throw new FormatError(`${path} is not a dataset: it has no ${PROPERTIES_FILE}`);
+  static async read(path: string, options?: OpenOptions): Promise<PropertiesFile> {
+    const { store, properties } = await openDataset(path, options);
     return new PropertiesFile(store, properties);
   }
 

@@ -4,6 +4,7 @@ export { type ChunkedArray, readBlock, writeRegion } from "./arrays/chunked-arra
 export type { ArrayFormat } from "./arrays/format";
 export type { Index, Region } from "./arrays/region";
 export { codeOf, FormatError } from "./errors";
+export { describeForeign, FOREIGN_METADATA_FILES } from "./foreign";
 export {
   type PrecomputedInfo,
   type PrecomputedScaleInfo,
@@ -22,7 +23,7 @@ export type {
   LayerViewConfiguration,
   MagProperties,
 } from "./properties/schema";
-export { openStore, resolveStore } from "./stores";
+export { confined, isUrl, openStore, resolveStore } from "./stores";
 export { removeUnfinishedFiles } from "./stores/file/write";
 export type { ByteStore } from "./stores/store";
 export { openVolume } from "./volumes";

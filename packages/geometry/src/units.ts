@@ -14,10 +14,18 @@ const UNITS = {
   meter: ["m", 1e9],
   hectometer: ["hm", 1e11],
   kilometer: ["km", 1e12],
+  megameter: ["Mm", 1e15],
+  gigameter: ["Gm", 1e18],
+  terameter: ["Tm", 1e21],
+  petameter: ["Pm", 1e24],
+  exameter: ["Em", 1e27],
+  zettameter: ["Zm", 1e30],
+  yottameter: ["Ym", 1e33],
   inch: ["in", 25.4e6],
   foot: ["ft", 304.8e6],
   yard: ["yd", 914.4e6],
   mile: ["mi", 1609.344e9],
+  parsec: ["pc", 3.085677581e25],
 } as const;
 
 export type LengthUnit = keyof typeof UNITS;

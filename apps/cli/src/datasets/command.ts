@@ -4,6 +4,12 @@ import { examples } from "../help";
 import { boxArgument, magArgument, positionsArgument, unitArgument, voxelSizeArgument } from "./arguments";
 import type { ConvertFlags } from "./convert";
 import type { CutoutFlags } from "./cutout";
+import type { InfoFlags } from "./info";
+
+const READABLE = "a dataset; Zarr, N5, precomputed or WKW data, also by URL; an image file; or a folder of slices";
+
+const axesOption = (): Option =>
+  new Option("--axes <names>", "the dimensions of a Zarr or N5 array, such as zyx or t,c,z,y,x");
 
 export function addDatasetCommands(program: Command): void {
   program
@@ -35,21 +41,23 @@ export function addDatasetCommands(program: Command): void {
 
   program
     .command("info")
-    .description("describe a dataset, an image file or a folder of slices")
-    .argument("<path>")
+    .description("describe a dataset or a volume")
+    .argument("<path>", READABLE)
     .option("--json", "print JSON")
+    .addOption(axesOption())
     .addHelpText("after", examples("lamella info cortex", "lamella info slices/ --json"))
-    .action(async (path: string, flags: { json?: boolean }) => (await import("./info")).runInfo(path, flags));
+    .action(async (path: string, flags: InfoFlags) => (await import("./info")).runInfo(path, flags));
 
   program
     .command("cutout")
     .description("save a box of voxels as a file")
-    .argument("<path>", "a dataset, an image file or a folder of slices")
+    .argument("<path>", READABLE)
     .requiredOption("-o, --output <file>", "a .raw, .tif, .npy, .nii.gz or .png file")
     .option("--layer <name>", "the layer (default: the first)")
     .option("--mag <mag>", "such as 2 or 2-2-1 (default: the finest)", magArgument)
     .option("--box <x,y,z,w,h,d>", "in voxels of mag 1 (default: the whole layer)", boxArgument)
     .option("--at <axis=position>", "the position on an additional axis, such as t=3", positionsArgument)
+    .addOption(axesOption())
     .addHelpText(
       "after",
       examples(

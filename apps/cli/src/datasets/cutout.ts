@@ -4,10 +4,11 @@ import { printNotice } from "./notices";
 
 export interface CutoutFlags extends CutoutOptions {
   readonly output: string;
+  readonly axes?: string;
 }
 
-export async function runCutout(path: string, { output, ...flags }: CutoutFlags): Promise<void> {
-  const source = await openSource(path);
+export async function runCutout(path: string, { output, axes, ...flags }: CutoutFlags): Promise<void> {
+  const source = await openSource(path, { axes });
   source.notices.forEach(printNotice);
   const signal = interruption("Interrupted. Nothing was written.");
   const show = (text: string): unknown => process.stderr.isTTY && process.stderr.write(`\r\x1b[2K${text}`);

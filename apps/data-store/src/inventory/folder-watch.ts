@@ -1,18 +1,16 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { FolderReport, Inventory } from "@lamella/contracts";
-import { PROPERTIES_FILE } from "@lamella/dataset/node";
+import { datasetStamp } from "@lamella/dataset/node";
 import { describeFolder } from "./describe";
 
 /** Hidden folders are work in progress, and the others are left by archivers, file systems and storage appliances. */
 const IGNORED = /^(\.|__MACOSX$|lost\+found$|@eaDir$|\$RECYCLE\.BIN$|System Volume Information$)/;
 
-/** Changes when the folder's entries or its properties file do. Undefined for what is no folder. */
+/** Changes when the folder's entries or its metadata do. Undefined for what is no folder. */
 async function stampOf(folder: string): Promise<string | undefined> {
-  const [own, file] = await Promise.all(
-    [folder, join(folder, PROPERTIES_FILE)].map((path) => stat(path).catch(() => undefined)),
-  );
-  return own?.isDirectory() ? `${own.ctimeMs} ${file?.ino} ${file?.size} ${file?.ctimeMs}` : undefined;
+  const own = await stat(folder).catch(() => undefined);
+  return own?.isDirectory() ? `${own.ctimeMs} ${await datasetStamp(folder)}` : undefined;
 }
 
 /** Notices changes in `datasets/` by looking, because network file systems send no events. */

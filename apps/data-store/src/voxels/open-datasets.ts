@@ -1,6 +1,5 @@
-import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { Dataset, PROPERTIES_FILE } from "@lamella/dataset/node";
+import { Dataset, datasetStamp } from "@lamella/dataset/node";
 import { LRUCache } from "lru-cache";
 
 const MAX_OPEN_DATASETS = 200;
@@ -32,18 +31,17 @@ export class OpenDataset {
   }
 }
 
-/** Keeps datasets open between requests, and opens one again when its properties file has changed. */
+/** Keeps datasets open between requests, and opens one again when its metadata has changed. */
 export class OpenDatasets {
   private readonly opened = new LRUCache<string, OpenDataset>({ max: MAX_OPEN_DATASETS });
 
   constructor(private readonly root: string) {}
 
-  /** Undefined if the folder is gone or is no dataset. */
+  /** Undefined if the folder is gone. */
   async get(directory: string): Promise<OpenDataset | undefined> {
     const path = join(this.root, directory);
-    const file = await stat(join(path, PROPERTIES_FILE)).catch(() => undefined);
-    if (!file) return undefined;
-    const stamp = `${file.ino} ${file.size} ${file.ctimeMs}`;
+    const stamp = await datasetStamp(path);
+    if (!stamp) return undefined;
     const known = this.opened.get(directory);
     if (known?.stamp === stamp) return known;
     const fresh = new OpenDataset(await Dataset.open(path), stamp);

@@ -1,6 +1,8 @@
 /** Not a `Codec`, because the library only streams. */
 export async function decodeXz(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
-  const { XzReadableStream } = (await import("xz-decompress")).default;
+  const library = await import("xz-decompress");
+  // It is CommonJS, whose exports bundlers and Node put in different places.
+  const { XzReadableStream } = library.default ?? library;
   const reader = new XzReadableStream(new Blob([new Uint8Array(bytes)]).stream()).getReader();
   const output = new Uint8Array(limit);
   let length = 0;

@@ -25,7 +25,7 @@ const magProperties = z.looseObject({
   channelIndex: count.optional(),
 });
 
-const layerViewConfiguration = z.looseObject({
+const channelViewConfiguration = z.looseObject({
   /** Red, green and blue, from 0 to 255. */
   color: triple(z.number()).optional(),
   /** From 0 to 100. */
@@ -36,6 +36,24 @@ const layerViewConfiguration = z.looseObject({
   isDisabled: z.boolean().optional(),
   isInverted: z.boolean().optional(),
 });
+
+const layerViewConfiguration = channelViewConfiguration.extend({
+  /** For a layer whose channels are shown one by one. */
+  channels: z.array(channelViewConfiguration.extend({ name: z.string().optional() })).optional(),
+});
+
+const points = z.array(triple(z.number())).min(1);
+
+/** From the layer's voxels to the dataset's. */
+const coordinateTransformation = z.discriminatedUnion("type", [
+  z.looseObject({ type: z.literal("affine"), matrix: z.array(z.array(z.number()).length(4)).length(4) }),
+  z.looseObject({
+    type: z.literal("thin_plate_spline"),
+    correspondences: z
+      .looseObject({ source: points, target: points })
+      .refine(({ source, target }) => source.length === target.length, "source and target differ in length"),
+  }),
+]);
 
 const datasetViewConfiguration = z.looseObject({
   position: triple(z.number()).optional(),
@@ -48,11 +66,12 @@ const layerProperties = z.looseObject({
   boundingBox: z.looseObject({ topLeft: triple(count), width: count, height: count, depth: count }),
   elementClass: z.string().regex(/^(u?int\d+|float\d*|double\d*)$/, "Expected a type such as uint8, uint24 or float"),
   numChannels: z.int().positive().optional(),
-  dataFormat: z.string(),
+  dataFormat: z.string().refine((name) => name !== "tiff", 'The format "tiff" is not chunked: convert its images'),
   mags: z.array(magProperties).default([]),
   additionalAxes: z
     .array(z.looseObject({ name: z.string(), bounds: z.tuple([z.int(), z.int()]), index: count }))
     .optional(),
+  coordinateTransformations: z.array(coordinateTransformation).optional(),
   largestSegmentId: z
     .union([z.string().regex(/^-?\d+$/), z.int()])
     .transform(BigInt)
@@ -71,13 +90,22 @@ function withoutNulls(value: unknown): unknown {
   );
 }
 
-/** Older files list a WKW layer's mags as `wkwResolutions`. */
-function withMags(layer: unknown): unknown {
-  if (!isRecord(layer) || !Array.isArray(layer.wkwResolutions)) return layer;
-  const { wkwResolutions, ...rest } = layer;
-  const mags = wkwResolutions.filter(isRecord).map(({ resolution, ...entry }) => ({ mag: resolution, ...entry }));
-  return { mags, ...rest };
+/** Older files list the mags as `wkwResolutions` or `resolutions`, and those from 2020 have `num_channels`. */
+function inTodaysSpelling(layer: unknown): unknown {
+  if (!isRecord(layer)) return layer;
+  const { wkwResolutions, resolutions, num_channels: numChannels, ...rest } = layer;
+  const listed = [rest.mags, wkwResolutions, resolutions].filter(Array.isArray).find(({ length }) => length > 0);
+  const mags = listed?.map((item) => {
+    const { resolution, ...entry }: Record<string, unknown> = isRecord(item) ? item : { resolution: item };
+    return { mag: resolution, ...entry };
+  });
+  const implied = { numChannels, dataFormat: wkwResolutions && "wkw" };
+  return { ...implied, ...rest, mags: mags ?? rest.mags };
 }
+
+/** It was once a bare list in nanometres, at first of one number. */
+const scaleAsRecord = (scale: unknown): unknown =>
+  Array.isArray(scale) ? { factor: scale.length === 1 ? [scale[0], scale[0], scale[0]] : scale } : scale;
 
 /** Fields that are not listed are kept, so that rewriting a file loses nothing. */
 export const datasetProperties = z.preprocess(
@@ -86,15 +114,17 @@ export const datasetProperties = z.preprocess(
     version: z.literal(1).default(1),
     id: z.looseObject({ name: z.string().default(""), team: z.string().default("") }).default({ name: "", team: "" }),
     description: z.string().optional(),
+    /** The dataset came through the web, so it reaches only its own folder and public URLs. */
+    confined: z.boolean().optional(),
     scale: z.preprocess(
-      (scale) => (Array.isArray(scale) ? { factor: scale } : scale),
+      scaleAsRecord,
       z.looseObject({
         factor: triple(z.number().positive()),
         unit: z.string().default("nanometer").transform(parsedBy(parseUnit)),
       }),
     ),
     dataLayers: z
-      .array(z.preprocess(withMags, layerProperties))
+      .array(z.preprocess(inTodaysSpelling, layerProperties))
       .refine((layers) => new Set(layers.map(({ name }) => name)).size === layers.length, "Two layers share a name"),
     defaultViewConfiguration: datasetViewConfiguration.optional(),
   }),

@@ -6,8 +6,8 @@ import type { Directory } from "./directories";
 export interface StackDescription {
   /** Pages per slice. */
   readonly channels: number;
-  /** Whether a slice's channels follow each other, or all slices of one channel do. */
-  readonly channelsAdjacent: boolean;
+  /** The letters C, Z and T, from the one that changes with every page to the slowest. */
+  readonly order: string;
   readonly slices: number;
   readonly timePoints: number;
   /** ImageJ's count of pages. Above 4 GB it writes tags for the first page only. */
@@ -41,19 +41,19 @@ async function fromImageJ(text: string, page: Directory): Promise<StackDescripti
     [Number(field("spacing") ?? (count("slices") > 1 ? 1 : 0)), field("zunit") ?? unit],
   ]);
   const [channels, slices, timePoints, images] = ["channels", "slices", "frames", "images"].map(count);
-  return { channels, channelsAdjacent: true, slices, timePoints, images, voxelSize };
+  return { channels, order: "CZT", slices, timePoints, images, voxelSize };
 }
 
 function fromOme(pixels: string, samplesPerPixel: number): StackDescription {
   const field = (name: string): string | undefined => new RegExp(`\\s${name}=["']([^"']*)`).exec(pixels)?.[1];
   const [sizeC, slices, timePoints] = ["C", "Z", "T"].map((axis) => Number(field(`Size${axis}`) ?? 1));
-  const order = field("DimensionOrder") ?? "XYCZT";
+  const order = /^XY(CZT|CTZ|ZCT|ZTC|TCZ|TZC)$/.exec(field("DimensionOrder") ?? "")?.[1] ?? "CZT";
   const lengths = ["X", "Y", "Z"].map(
     (axis): Length => [Number(field(`PhysicalSize${axis}`)), field(`PhysicalSize${axis}Unit`) ?? "µm"],
   );
   return {
     channels: Math.ceil(sizeC / samplesPerPixel),
-    channelsAdjacent: order.indexOf("C") < order.indexOf(slices > 1 ? "Z" : "T"),
+    order,
     slices,
     timePoints,
     voxelSize: voxelSizeOf(lengths),

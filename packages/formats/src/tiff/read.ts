@@ -40,19 +40,26 @@ async function open(path: string, file: StoredFile): Promise<ImageFile> {
   const tagless = pages.length === 1 && (await first.directory.number("compression", UNCOMPRESSED)) === UNCOMPRESSED;
   // A slice that was split off a stack may keep the stack's description.
   const count = tagless && stack?.images && file.size >= 2 * pageBytes + 8 ? stack.images : pages.length;
-  if (stack && stack.slices > 1 && stack.timePoints > 1 && count > 1) {
-    throw new Error(`it has ${stack.timePoints} time points of ${stack.slices} slices: save each time point as a file`);
-  }
   const pagesPerSlice = count === 1 ? 1 : (stack?.channels ?? 1);
-  const depth = count / pagesPerSlice;
-  if (!Number.isInteger(depth) || depth < 1)
-    throw new Error(`its ${count} pages do not divide into ${pagesPerSlice} channels`);
+  // Time points of one slice stand for slices, and one time point that was split off is a plain stack.
+  const isSeries = stack && stack.slices > 1 && count > pagesPerSlice * stack.slices;
+  const timePoints = isSeries ? stack.timePoints : 1;
+  const depth = count / pagesPerSlice / timePoints;
+  if (!Number.isInteger(depth) || depth < 1 || (timePoints > 1 && depth !== stack?.slices)) {
+    const series = timePoints > 1 ? ` of ${stack?.slices} slices at ${timePoints} time points` : "";
+    throw new Error(`its ${count} pages do not divide into ${pagesPerSlice} channels${series}`);
+  }
+  const stated = stack?.order ?? "CZT";
+  const order = stack?.slices === 1 ? stated.replace("Z", "").replace("T", "Z") : stated;
+  const extents: Record<string, number> = { C: pagesPerSlice, Z: depth, T: timePoints };
+  const pageAt = (position: Record<string, number>): number =>
+    [...order].reduceRight((index, axis) => index * extents[axis] + position[axis], 0);
 
-  async function readSlices(opened: StoredFile, target: Voxels, firstZ: number): Promise<void> {
+  async function readSlices(opened: StoredFile, target: Voxels, firstZ: number, time: number): Promise<void> {
     const end = Math.min(depth, boxEnd(target.box)[2] - firstZ);
     for (let slice = Math.max(0, target.box.topLeft[2] - firstZ); slice < end; slice++) {
       for (let channel = 0; channel < pagesPerSlice; channel++) {
-        const index = stack?.channelsAdjacent ? slice * pagesPerSlice + channel : channel * depth + slice;
+        const index = pageAt({ C: channel, Z: slice, T: time });
         const page = pages[index] ?? pages[0];
         const directory = await Directory.read(opened, header, page.offset);
         const placement = {
@@ -70,10 +77,11 @@ async function open(path: string, file: StoredFile): Promise<ImageFile> {
   }
   return {
     size: [width, height, depth],
+    timePoints,
     dtype,
     channels: samples * pagesPerSlice,
     voxelSize: stack?.voxelSize,
-    readInto: (target, z) => usingFile(path, (opened) => readSlices(opened, target, z)),
+    readInto: (target, z, time) => usingFile(path, (opened) => readSlices(opened, target, z, time)),
   };
 }
 

@@ -23,8 +23,8 @@ async function filesAt(path: string): Promise<StackFiles> {
   );
 }
 
-const describe = ({ size, dtype, channels }: ImageFile): string =>
-  `${size[0]} × ${size[1]} pixels of ${channels > 1 ? `${channels} × ` : ""}${dtype}`;
+const describe = ({ size, dtype, channels, timePoints = 1 }: ImageFile): string =>
+  `${size[0]} × ${size[1]} pixels of ${channels > 1 ? `${channels} × ` : ""}${dtype}${timePoints > 1 ? ` at ${timePoints} time points` : ""}`;
 
 /** Opens an image file, or a folder whose images are stacked along z in the order of their numbers. */
 export async function openVolume(path: string, options: VolumeOptions = {}): Promise<Volume> {
@@ -46,16 +46,16 @@ export async function openVolume(path: string, options: VolumeOptions = {}): Pro
     files.push({ path: file, image, z: depth });
     depth += image.size[2];
   }
-  const { size, dtype, channels } = files[0].image;
+  const { size, dtype, channels, timePoints = 1 } = files[0].image;
   const voxelSize = ofStack ?? files[0].image.voxelSize;
 
-  async function read(box: Box): Promise<Voxels> {
+  async function read(box: Box, time = 0): Promise<Voxels> {
     const target = allocateVoxels(box, dtype, channels);
     for (const { path: file, image, z } of files) {
-      if (z < boxEnd(box)[2] && z + image.size[2] > box.topLeft[2]) await naming(file, image.readInto(target, z));
+      if (z < boxEnd(box)[2] && z + image.size[2] > box.topLeft[2]) await naming(file, image.readInto(target, z, time));
     }
     return target;
   }
   const box: Box = { topLeft: [0, 0, 0], size: [size[0], size[1], depth] };
-  return { box, dtype, channels, voxelSize, version: version.digest("hex"), notices, read };
+  return { box, dtype, channels, timePoints, voxelSize, version: version.digest("hex"), notices, read };
 }

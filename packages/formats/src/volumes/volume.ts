@@ -16,6 +16,8 @@ export interface VoxelSource extends VoxelType {
 
 /** Voxels in files that have one resolution and no chunks. It holds no file open. */
 export interface Volume extends VoxelSource {
+  readonly timePoints: number;
+  read(box: Box, time?: number): Promise<Voxels>;
   /** Changes when the files do. */
   readonly version: string;
   /** What the user should know, such as files that were left out. */
@@ -30,9 +32,11 @@ export interface VolumeOptions {
 /** One file's voxels, starting at the origin. */
 export interface ImageFile extends VoxelType {
   readonly size: Vec3;
+  /** Default: 1. */
+  readonly timePoints?: number;
   readonly voxelSize?: VoxelSize;
   /** Fills the part of `target` that the file covers, if its first slice lies at `z`. */
-  readInto(target: Voxels, z: number): Promise<void>;
+  readInto(target: Voxels, z: number, time: number): Promise<void>;
 }
 
 /** The files of a stack. */

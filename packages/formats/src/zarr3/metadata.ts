@@ -21,17 +21,26 @@ export const shardingConfiguration = z.object({
 });
 export type ShardingConfiguration = z.infer<typeof shardingConfiguration>;
 
+/** A float written as its bits, as in 0x7fc00000. */
+const floatBits = z
+  .string()
+  .regex(/^0x([\da-f]{8}){1,2}$/i)
+  .transform((text) => Buffer.from(text.slice(2), "hex"))
+  .transform((bytes) => (bytes.length === 4 ? bytes.readFloatBE() : bytes.readDoubleBE()))
+  .transform((value) => (Number.isFinite(value) ? value : `${value}`));
+
 export const arrayMetadata = z.looseObject({
   zarr_format: z.literal(3),
   node_type: z.literal("array"),
   shape: z.array(z.int().nonnegative()),
-  data_type: z.enum(DTYPES),
+  // A boolean is a byte that is 0 or 1.
+  data_type: z.preprocess((name) => (name === "bool" ? "uint8" : name), z.enum(DTYPES)),
   chunk_grid: z.object({ name: z.literal("regular"), configuration: z.object({ chunk_shape: extents }) }),
   chunk_key_encoding: z.object({
     name: z.enum(["default", "v2"]),
     configuration: z.object({ separator: z.enum(["/", "."]).optional() }).optional(),
   }),
-  fill_value: z.union([z.number(), z.enum(["NaN", "Infinity", "-Infinity"])]),
+  fill_value: z.union([z.number(), z.boolean(), z.enum(["NaN", "Infinity", "-Infinity"]), floatBits]),
   codecs: z.array(codec),
   dimension_names: z.array(z.string().nullable()).nullish(),
 });

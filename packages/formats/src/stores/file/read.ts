@@ -30,6 +30,7 @@ export async function openFile(path: string, users = 1): Promise<StoredFile | un
     await handle.close();
     throw error;
   });
+  if (stats.isDirectory()) return handle.close().then(() => undefined);
   let remaining = users;
   return {
     size: Number(stats.size),

@@ -5,6 +5,7 @@ import { basename, dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { codeOf } from "../../errors";
 import type { Content, StoredFile } from "../store";
+import { updateInTurn } from "../turns";
 import { openFile, versionOf } from "./read";
 
 const UNFINISHED = ".unfinished";
@@ -85,21 +86,8 @@ async function tryUpdate(path: string, change: (current: StoredFile | undefined)
   }
 }
 
-/** Writers in this thread take turns, so that they do not redo each other's work. */
-const turns = new Map<string, Promise<void>>();
-
-export async function updateFile(path: string, change: (current: StoredFile | undefined) => Content): Promise<void> {
-  const run = async (): Promise<void> => {
-    while (!(await tryUpdate(path, change))) await setTimeout(Math.random() * 10);
-  };
-  const turn = (turns.get(path) ?? Promise.resolve()).then(run, run);
-  turns.set(path, turn);
-  try {
-    await turn;
-  } finally {
-    if (turns.get(path) === turn) turns.delete(path);
-  }
-}
+export const updateFile = (path: string, change: (current: StoredFile | undefined) => Content): Promise<void> =>
+  updateInTurn(path, () => tryUpdate(path, change));
 
 /** Deletes the drafts that killed writers left under `folder`. Call it only when nothing writes there. */
 export async function removeUnfinishedFiles(folder: string): Promise<void> {
