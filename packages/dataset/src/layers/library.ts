@@ -4,6 +4,8 @@ export { buildDatasetLayer, type DatasetLayerOptions } from "./dataset-layer";
 export { type InterpolationMode, type InterpolationOptions, interpolate } from "./interpolation";
 export * from "./layer";
 export { buildLayerSet, type LayerSet, type LayerSetOptions, type SetData } from "./layer-set";
+export { buildCvLayer, type CvLayerOptions } from "./precomputed-layer";
+export type { InfoOptions } from "./precomputed-options";
 export {
   buildVolumetricLayer,
   type UserVoxels,

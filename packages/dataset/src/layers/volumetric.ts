@@ -103,14 +103,22 @@ export function fitted(
   return { box, dtype, channels: numChannels, data };
 }
 
-function conversionTo(
-  dataResolution: Resolution,
+/** Undefined for a layer that addresses its backend at the wanted resolution. */
+export function checkDataResolution(
   options: VolumetricLayerOptions,
-): JointProcessor<VolumetricIndex, Voxels> {
-  const { interpolationMode: mode, maskValueThr } = options;
+): { dataResolution: Resolution; mode: InterpolationMode } | undefined {
+  const { dataResolution, interpolationMode: mode } = options;
+  if (!dataResolution) return undefined;
   if (!mode) throw new LayerError("dataResolution needs an interpolationMode");
   checkMode(mode);
-  checkResolution(dataResolution);
+  return { dataResolution: checkResolution(dataResolution), mode };
+}
+
+function conversionTo(
+  dataResolution: Resolution,
+  mode: InterpolationMode,
+  maskValueThr?: number,
+): JointProcessor<VolumetricIndex, Voxels> {
   return {
     processIndex: (index) => index.atResolution(dataResolution),
     processData(data, direction, { resolution, allowSliceRounding }) {
@@ -127,8 +135,9 @@ export function buildVolumetricLayer(
   backend: VolumetricBackend,
   options: VolumetricLayerOptions = {},
 ): VolumetricLayer {
-  const { dataResolution, readProcs = [], writeProcs = [] } = options;
-  const first = dataResolution ? [conversionTo(dataResolution, options)] : [];
+  const { maskValueThr, readProcs = [], writeProcs = [] } = options;
+  const stored = checkDataResolution(options);
+  const first = stored ? [conversionTo(stored.dataResolution, stored.mode, maskValueThr)] : [];
   return new Layer<VolumetricIndex, Voxels, UserVolumetricIndex, UserVoxels>(
     backend,
     {
