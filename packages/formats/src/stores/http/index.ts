@@ -36,12 +36,13 @@ export function openHttpStore(address: string, access: Access): ByteStore {
     url.hash = "";
     return url.href;
   };
+  const guarded = (): boolean => Boolean(access.publicOnly) && !allowsPrivateUrls();
   return {
     location: locate("."),
     locate,
     async open(key) {
       const location = locate(key);
-      const get: Get = (range) => httpGet(new URL(location), range, Boolean(access.publicOnly) && !allowsPrivateUrls());
+      const get: Get = (range) => httpGet(new URL(location), range, guarded);
       const head = await sharedHead(`${id} ${key}`, () => fetchHead(get, location));
       return head && remoteFile(get, location, head);
     },

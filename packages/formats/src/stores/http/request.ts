@@ -18,6 +18,9 @@ const agentsWith = (options: http.AgentOptions): Readonly<Record<string, http.Ag
 /** Two pools, so that a guarded request never takes over a socket that was opened unchecked. */
 const AGENTS = { any: agentsWith({}), publicOnly: agentsWith({ lookup: publicLookup }) };
 
+/** Whether only public addresses may be reached. Asked for every connection. */
+type Guarded = () => boolean;
+
 /** Without the password and the query, which often holds a token. */
 const shown = ({ origin, pathname }: URL): string => origin + pathname;
 
@@ -47,9 +50,9 @@ async function bodyOf(response: IncomingMessage, url: URL): Promise<Uint8Array> 
   return Buffer.concat(parts);
 }
 
-async function getOnce(first: URL, range: string | undefined, publicOnly: boolean): Promise<Answer | undefined> {
+async function getOnce(first: URL, range: string | undefined, guarded: Guarded): Promise<Answer | undefined> {
   for (let url = first, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const response = await send(url, range, publicOnly);
+    const response = await send(url, range, guarded());
     const { statusCode: status = 0, headers } = response;
     if (status === 200 || status === 206) {
       return {
@@ -63,7 +66,7 @@ async function getOnce(first: URL, range: string | undefined, publicOnly: boolea
     // S3 says "forbidden" for a missing file to whoever may not list the bucket.
     if (status === 404 || (status === 403 && headers.server === "AmazonS3")) return undefined;
     // An empty file has no range at all.
-    if (status === 416 && range) return getOnce(first, undefined, publicOnly);
+    if (status === 416 && range) return getOnce(first, undefined, guarded);
     if (status === 408 || status === 429 || status >= 500) throw new Error(`it answered with status ${status}`);
     if (status < 300 || status >= 400 || !headers.location) {
       throw new FormatError(`${shown(first)} cannot be read: it answered with status ${status}`);
@@ -74,10 +77,10 @@ async function getOnce(first: URL, range: string | undefined, publicOnly: boolea
 }
 
 /** Tries again after a failure that may pass. Undefined if there is no such file. */
-export async function httpGet(url: URL, range: string | undefined, publicOnly: boolean): Promise<Answer | undefined> {
+export async function httpGet(url: URL, range: string | undefined, guarded: Guarded): Promise<Answer | undefined> {
   for (let attempt = 0; ; attempt++) {
     try {
-      return await getOnce(url, range, publicOnly);
+      return await getOnce(url, range, guarded);
     } catch (cause) {
       if (cause instanceof FormatError) throw cause;
       if (attempt === RETRY_PAUSES_MS.length || codeOf(cause) === "ENOTFOUND") {
