@@ -1,2 +1,2 @@
 export { xxh64 } from "./checksum";
-export { reducePlane } from "./reduce";
+export { reducePlanes } from "./reduce";

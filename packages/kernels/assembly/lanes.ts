@@ -14,11 +14,11 @@ export function oddLanes<T>(low: v128, high: v128): v128 {
   return i64x2.shuffle(low, high, 1, 3);
 }
 
-function low<T>(a: v128, b: v128): v128 {
+export function low<T>(a: v128, b: v128): v128 {
   return v128.min<T>(a, b);
 }
 
-function high<T>(a: v128, b: v128): v128 {
+export function high<T>(a: v128, b: v128): v128 {
   return v128.max<T>(a, b);
 }
 

@@ -1,22 +1,5 @@
-import { evenLanes, median4, median8, mode4, mode8, oddLanes } from "./lanes";
-
-class Median<T> {
-  of4(a: v128, b: v128, c: v128, d: v128): v128 {
-    return median4<T>(a, b, c, d);
-  }
-  of8(a: v128, b: v128, c: v128, d: v128, e: v128, f: v128, g: v128, h: v128): v128 {
-    return median8<T>(a, b, c, d, e, f, g, h);
-  }
-}
-
-class Mode<T> {
-  of4(a: v128, b: v128, c: v128, d: v128): v128 {
-    return mode4<T>(a, b, c, d);
-  }
-  of8(a: v128, b: v128, c: v128, d: v128, e: v128, f: v128, g: v128, h: v128): v128 {
-    return mode8<T>(a, b, c, d, e, f, g, h);
-  }
-}
+import type { Max, Mean, Median, Min, Mode, Nearest } from "./filters";
+import { evenLanes, oddLanes } from "./lanes";
 
 function left<T>(at: usize, fx: usize): v128 {
   return fx === 1 ? v128.load(at) : evenLanes<T>(v128.load(at), v128.load(at, 16));
@@ -26,70 +9,95 @@ function right<T>(at: usize, fx: usize): v128 {
   return fx === 1 ? v128.load(at) : oddLanes<T>(v128.load(at), v128.load(at, 16));
 }
 
-/** `Filter` has no state: it only selects, at compile time, the functions to call. */
-function reduce<T, Filter>(
-  source: usize,
-  behind: usize,
-  target: usize,
-  width: usize,
-  height: usize,
-  fx: usize,
-  fy: usize,
-): void {
+/** What `reducePlanes` was asked for, which all of its kernels need. */
+let source: usize = 0;
+let target: usize = 0;
+let width: usize = 0;
+let height: usize = 0;
+let depth: usize = 0;
+let factorX: usize = 0;
+let factorY: usize = 0;
+let factorZ: usize = 0;
+
+function reduce<T, Filter>(): void {
   const filter = changetype<Filter>(0);
+  const fx = factorX;
   const rowBytes = width * sizeof<T>();
-  const below = rowBytes * fx * (fy - 1);
-  for (let y: usize = 0; y < height; y++) {
-    for (let x: usize = 0; x < rowBytes; x += 16) {
-      // The window is scanned with y fastest, then x, then z, which decides ties of the mode.
-      const near = source + (y * fy * rowBytes + x) * fx;
-      const far = near + behind;
-      const a = left<T>(near, fx);
-      const b = left<T>(near + below, fx);
-      const c = right<T>(near, fx);
-      const d = right<T>(near + below, fx);
-      const result =
-        behind === 0
-          ? filter.of4(a, b, c, d)
-          : filter.of8(
-              a,
-              b,
-              c,
-              d,
-              left<T>(far, fx),
-              left<T>(far + below, fx),
-              right<T>(far, fx),
-              right<T>(far + below, fx),
-            );
-      v128.store(target + y * rowBytes + x, result);
+  const rowStep = rowBytes * fx * factorY;
+  const below = rowBytes * fx * (factorY - 1);
+  const behind = rowStep * height * (factorZ - 1);
+  let row = source;
+  let output = target;
+  for (let z: usize = 0; z < depth; z++, row += behind) {
+    for (let y = height; y > 0; y--, row += rowStep, output += rowBytes) {
+      for (let x: usize = 0; x < rowBytes; x += 16) {
+        // The window is scanned with y fastest, then x, then z, which decides ties of the mode.
+        const near = row + x * fx;
+        const a = left<T>(near, fx);
+        const b = left<T>(near + below, fx);
+        const c = right<T>(near, fx);
+        const d = right<T>(near + below, fx);
+        if (behind === 0) v128.store(output + x, inline.always(filter.of4(a, b, c, d)));
+        else {
+          const far = near + behind;
+          const e = left<T>(far, fx);
+          const f = left<T>(far + below, fx);
+          const g = right<T>(far, fx);
+          const h = right<T>(far + below, fx);
+          v128.store(output + x, inline.always(filter.of8(a, b, c, d, e, f, g, h)));
+        }
+      }
     }
   }
 }
 
+/** `Bits` is the signed integer of the same size, which serves the filters that only compare or pick. */
+function reduceAs<T, Bits>(filter: i32): void {
+  if (filter === 0) reduce<Bits, Nearest>();
+  if (!isFloat<T>()) {
+    if (filter === 1) reduce<Bits, Mode<Bits>>();
+    if (filter === 2) reduce<T, Mean<T>>();
+  }
+  if (isFloat<T>() || sizeof<T>() < 8) {
+    if (filter === 3) reduce<T, Median<T>>();
+    if (filter === 4) reduce<T, Min<T>>();
+    if (filter === 5) reduce<T, Max<T>>();
+  }
+}
+
 /**
- * Makes a plane of `width` by `height` voxels from the plane at `source` and, unless `behind` is 0, the one that many
- * bytes on. `fx` and `fy` are 1 or 2: a factor of 1 takes each voxel twice, which changes neither median nor mode.
- * Reads and writes up to 32 bytes beyond the planes. `kernel` is a position in `KERNELS` of `src/simd.ts`.
+ * Makes `w` by `h` by `d` voxels at `to` from those at `from`. The factors are 1 or 2: a factor of 1 takes each voxel
+ * twice, which changes no filter. Reads and writes up to 32 bytes beyond the voxels. `filter` and `type` are positions
+ * in `FILTERS` and `TYPES` of `src/simd.ts`.
  */
-export function reducePlane(
-  kernel: i32,
-  source: usize,
-  behind: usize,
-  target: usize,
-  width: usize,
-  height: usize,
+export function reducePlanes(
+  filter: i32,
+  type: i32,
+  from: usize,
+  to: usize,
+  w: usize,
+  h: usize,
+  d: usize,
   fx: usize,
   fy: usize,
+  fz: usize,
 ): void {
-  if (kernel === 0) reduce<u8, Median<u8>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 1) reduce<i8, Median<i8>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 2) reduce<u16, Median<u16>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 3) reduce<i16, Median<i16>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 4) reduce<u32, Median<u32>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 5) reduce<i32, Median<i32>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 6) reduce<f32, Median<f32>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 7) reduce<i8, Mode<i8>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 8) reduce<i16, Mode<i16>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 9) reduce<i32, Mode<i32>>(source, behind, target, width, height, fx, fy);
-  if (kernel === 10) reduce<i64, Mode<i64>>(source, behind, target, width, height, fx, fy);
+  source = from;
+  target = to;
+  width = w;
+  height = h;
+  depth = d;
+  factorX = fx;
+  factorY = fy;
+  factorZ = fz;
+  if (type === 0) reduceAs<u8, i8>(filter);
+  if (type === 1) reduceAs<i8, i8>(filter);
+  if (type === 2) reduceAs<u16, i16>(filter);
+  if (type === 3) reduceAs<i16, i16>(filter);
+  if (type === 4) reduceAs<u32, i32>(filter);
+  if (type === 5) reduceAs<i32, i32>(filter);
+  if (type === 6) reduceAs<u64, i64>(filter);
+  if (type === 7) reduceAs<i64, i64>(filter);
+  if (type === 8) reduceAs<f32, i32>(filter);
+  if (type === 9) reduceAs<f64, i64>(filter);
 }

@@ -1,3 +1,6 @@
 export { xxh64 } from "./checksum";
-export { downsampleVoxels } from "./downsample";
-export type { Interpolation } from "./interpolation";
+export { copyRuns } from "./copy";
+export { downsampleInto, downsampleVoxels, sourceBoxFor } from "./downsample";
+export { INTERPOLATIONS, type Interpolation } from "./interpolation";
+export { largestId } from "./largest";
+export { upsampleVoxels } from "./upsample";

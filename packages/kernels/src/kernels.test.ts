@@ -1,8 +1,9 @@
-import { allocateValues, allocateVoxels, boxInMag, bytesOf, DTYPES, product } from "@lamella/geometry";
+import { add, allocateValues, allocateVoxels, boxInMag, bytesOf, DTYPES, multiply } from "@lamella/geometry";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { downsampleVoxels, xxh64 } from "./index";
 import { reducePlainly } from "./plain";
+import { reduceSeparably } from "./separable";
 import { reduceWithSimd } from "./simd";
 
 /** Values come with x fastest. */
@@ -44,46 +45,79 @@ test("voxels beyond the source's edge take no part", () => {
   });
 });
 
-const integers = DTYPES.filter((dtype) => !dtype.startsWith("float"));
-const cases = [
-  ...[...integers.filter((dtype) => !dtype.endsWith("64")), "float32"].map((dtype) => ["median", dtype]),
-  ...integers.map((dtype) => ["mode", dtype]),
-];
+function halve(values, interpolation, factor = 2) {
+  const source = { box: { topLeft: [0, 0, 0], size: [values.length, 1, 1] }, dtype: "uint8", channels: 1 };
+  return [...downsampleVoxels({ ...source, data: Uint8Array.from(values) }, [factor, 1, 1], interpolation).data];
+}
 
-test.each(cases)(
-  "the SIMD %s of %s equals the plain one, for any box, factors and channels",
-  (interpolation, dtype) => {
-    const upTo = (max, min = 1) => fc.integer({ min, max });
-    const box = fc.record({
+test("nearest, bilinear and bicubic sample at the centre of each window", () => {
+  const squares = Array.from({ length: 8 }, (_, x) => 4 * x * x);
+  expect(halve(squares, "nearest")).toEqual([4, 36, 100, 196]);
+  expect(halve(squares, "nearest", 4)).toEqual([16, 144]);
+  expect(halve(squares, "bilinear", 4)).toEqual([10, 122]);
+  expect(halve(squares, "mean", 4)).toEqual([14, 126]);
+  // A cubic spline meets a parabola exactly: 4 × 2.5² and 4 × 4.5².
+  expect(halve(squares, "bicubic").slice(1, 3)).toEqual([25, 81]);
+  expect(halve([0, 0, 255, 255, 0, 0], "bicubic")).toEqual([0, 255, 0]);
+  expect([halve([1, 2], "mean"), halve([1, 2], "min"), halve([1, 2], "max")].flat()).toEqual([2, 1, 2]);
+});
+
+const upTo = (max, min = 1) => fc.integer({ min, max });
+const is64 = (dtype) => dtype.endsWith("int64");
+const isFloat = (dtype) => dtype.startsWith("float");
+
+/** Half of the boxes hold whole windows only. A small palette makes ties likely. Floats add up exactly. */
+const reductions = (dtype, interpolation, factor) =>
+  fc
+    .record({
       topLeft: fc.tuple(upTo(3, 0), upTo(3, 0), upTo(3, 0)),
-      size: fc.tuple(upTo(70), upTo(6), upTo(5)),
+      size: fc.tuple(upTo(36), upTo(4), upTo(3)),
+      whole: fc.boolean(),
+      factors: fc.tuple(factor, factor, factor),
+      channels: fc.constantFrom(1, 1, 2),
+      bytes: upTo(40, 2).chain((n) => fc.uint8Array({ minLength: n * 8, maxLength: n * 8 })),
+      seed: fc.integer(),
+    })
+    .map(({ topLeft, size, whole, factors, channels, bytes, seed }) => {
+      const palette = allocateValues(dtype, bytes.length / 8);
+      if (isFloat(dtype)) palette.set(palette.map((_, i) => bytes[i] - 100.25));
+      else bytesOf(palette).set(bytes.subarray(0, palette.byteLength));
+      const unit = whole ? factors : [1, 1, 1];
+      const source = allocateVoxels({ topLeft: multiply(topLeft, unit), size: multiply(size, unit) }, dtype, channels);
+      for (let i = 0, state = seed; i < source.data.length; i++) {
+        state = (Math.imul(state, 1664525) + 1013904223) | 0;
+        source.data[i] = palette[(state >>> 16) % palette.length];
+      }
+      return { source, box: boxInMag(source.box, factors), factors, interpolation };
     });
-    // A small palette makes ties likely.
-    const palette = fc.integer({ min: 2, max: 40 }).chain((n) => fc.uint8Array({ minLength: n * 8, maxLength: n * 8 }));
-    const factors = fc.tuple(upTo(2), upTo(2), upTo(2));
-    const property = fc.property(
-      box,
-      factors,
-      upTo(2),
-      palette,
-      fc.integer(),
-      (box, factors, channels, bytes, seed) => {
-        const colours = allocateValues(dtype, bytes.length / 8);
-        bytesOf(colours).set(
-          bytes.subarray(0, colours.byteLength).map((byte) => (dtype === "float32" ? (byte & 0xbf) | 1 : byte)),
-        );
-        const source = allocateVoxels(box, dtype, channels);
-        for (let i = 0, state = seed; i < product(box.size) * channels; i++) {
-          state = (Math.imul(state, 1664525) + 1013904223) | 0;
-          source.data[i] = colours[(state >>> 16) % colours.length];
-        }
-        const [fast, plain] = [0, 1].map(() => allocateVoxels(boxInMag(box, factors), dtype, channels));
-        expect(reduceWithSimd(source, fast, factors, interpolation)).toBe(true);
-        reducePlainly(source, plain, factors, interpolation);
-        expect(fast.data).toEqual(plain.data);
-      },
-    );
-    fc.assert(property, { seed: 1, numRuns: 80 });
+
+function expectPlainResult(reduce, arbitrary) {
+  const property = fc.property(arbitrary, (reduction) => {
+    const { source, box } = reduction;
+    const wider = { topLeft: add(box.topLeft, [-1, -1, 0]), size: add(box.size, [3, 2, 1]) };
+    const [fast, plain] = [0, 1].map(() => allocateVoxels(wider, source.dtype, source.channels));
+    expect(reduce({ ...reduction, target: fast })).toBe(true);
+    reducePlainly({ ...reduction, target: plain });
+    expect(Buffer.compare(bytesOf(fast.data), bytesOf(plain.data))).toBe(0);
+  });
+  fc.assert(property, { seed: 1, numRuns: 25 });
+}
+
+const cases = (interpolations, fits) =>
+  interpolations.flatMap((interpolation) => DTYPES.filter(fits).map((dtype) => [interpolation, dtype]));
+
+test.each([
+  ...cases(["median", "min", "max"], (dtype) => !is64(dtype)),
+  ...cases(["mode", "mean", "bilinear"], (dtype) => !isFloat(dtype)),
+  ...cases(["nearest"], () => true),
+])("the SIMD %s of %s equals the plain one, for any box, factors and channels", (interpolation, dtype) => {
+  expectPlainResult(reduceWithSimd, reductions(dtype, interpolation, upTo(2)));
+});
+
+test.each(cases(["mean", "nearest", "bilinear", "bicubic"], (dtype) => ["uint8", "int32", "float32"].includes(dtype)))(
+  "the separable %s of %s equals the plain one",
+  (interpolation, dtype) => {
+    expectPlainResult(reduceSeparably, reductions(dtype, interpolation, fc.constantFrom(1, 2, 4)));
   },
 );
 

@@ -1,23 +1,36 @@
-import { type Dtype, dtypeBytes, type Vec3, type VoxelArray, type Voxels, valuesOf } from "@lamella/geometry";
+import { bytesOf, type Dtype, dtypeBytes, isFloatDtype, product, type VoxelArray, valuesOf } from "@lamella/geometry";
+import { copyRuns } from "./copy";
 import type { Interpolation, Value } from "./interpolation";
+import { offsetOf, type Reduction } from "./placement";
 import { loadKernels, SCRATCH } from "./wasm";
 
-/** In the order of `reducePlane` in assembly/reduce.ts. The mode only compares, so it ignores the sign. */
-const KERNELS: readonly (readonly [Interpolation, ...Dtype[]])[] = [
-  ["median", "uint8"],
-  ["median", "int8"],
-  ["median", "uint16"],
-  ["median", "int16"],
-  ["median", "uint32"],
-  ["median", "int32"],
-  ["median", "float32"],
-  ["mode", "uint8", "int8"],
-  ["mode", "uint16", "int16"],
-  ["mode", "uint32", "int32"],
-  ["mode", "uint64", "int64"],
+/** Both in the order of assembly/reduce.ts. */
+const FILTERS: readonly Interpolation[] = ["nearest", "mode", "mean", "median", "min", "max"];
+const TYPES: readonly Dtype[] = [
+  "uint8",
+  "int8",
+  "uint16",
+  "int16",
+  "uint32",
+  "int32",
+  "uint64",
+  "int64",
+  "float32",
+  "float64",
 ];
 
 const OVERRUN_BYTES = 32;
+/** This much stays in the cache. */
+const BATCH_BYTES = 256 * 1024;
+
+/** Negative if there is none for this type. */
+function filterFor(interpolation: Interpolation, dtype: Dtype): number {
+  // Halving samples halfway between two voxels.
+  const name = interpolation === "bilinear" ? "mean" : interpolation;
+  const needsIntegers = name === "mode" || name === "mean";
+  const fits = isFloatDtype(dtype) ? !needsIntegers : needsIntegers || name === "nearest" || dtypeBytes(dtype) < 8;
+  return fits ? FILTERS.indexOf(name) : -1;
+}
 
 /** Copies `count` values, which lie `fromStep` and `toStep` apart. */
 function copyValues(
@@ -39,41 +52,46 @@ function copyValues(
 
 const clamp = (index: number, length: number): number => Math.max(0, Math.min(length - 1, index));
 
-/**
- * Works one plane and channel at a time, which stays in the cache. A window that the source's edge cuts is filled up
- * with copies of the voxels it has, which changes neither median nor mode. False if no kernel fits.
- */
-export function reduceWithSimd(source: Voxels, target: Voxels, factors: Vec3, interpolation: Interpolation): boolean {
-  const { dtype, channels } = source;
-  const kernel = KERNELS.findIndex(([name, ...dtypes]) => name === interpolation && dtypes.includes(dtype));
-  if (kernel < 0 || factors.some((factor) => factor > 2)) return false;
+/** One channel of whole windows needs no rearranging, so several planes go at once. */
+function reduceWholeWindows({ source, target, box, factors }: Reduction, filter: number): void {
+  const [width, height, depth] = box.size;
+  const valueBytes = dtypeBytes(source.dtype);
+  const outBytes = width * height * valueBytes;
+  const inBytes = outBytes * product(factors);
+  const batch = Math.min(depth, Math.ceil(BATCH_BYTES / inBytes));
+  const output = SCRATCH + batch * inBytes;
+  const { kernels, heap } = loadKernels(batch * (inBytes + outBytes) + OVERRUN_BYTES);
+  const [from, to, type] = [bytesOf(source.data), bytesOf(target.data), TYPES.indexOf(source.dtype)];
+  const [length, toRow] = [width * valueBytes, target.box.size[0] * valueBytes];
+  const toPlane = toRow * target.box.size[1];
+  for (let z = 0; z < depth; z += batch) {
+    const planes = Math.min(batch, depth - z);
+    heap.set(from.subarray(z * inBytes, (z + planes) * inBytes), SCRATCH);
+    kernels.reducePlanes(filter, type, SCRATCH, output, width, height, planes, factors[0], factors[1], factors[2]);
+    const at = offsetOf(target, box.topLeft[0], box.topLeft[1], box.topLeft[2] + z) * valueBytes;
+    const layout = { length, rows: height, fromRow: length, toRow, planes, fromPlane: outBytes, toPlane };
+    copyRuns(heap.subarray(output), to.subarray(at), layout);
+  }
+}
 
+/** A window that the source's edge cuts is filled up with copies of the voxels it has, which changes no filter. */
+function reducePlaneByPlane({ source, target, box, factors }: Reduction, filter: number): void {
+  const { dtype, channels } = source;
   const [fx, fy, fz] = factors;
   const [width, height, depth] = source.box.size;
-  const [outWidth, outHeight, outDepth] = target.box.size;
-  const [left, top, front] = source.box.topLeft.map((start, axis) => start - target.box.topLeft[axis] * factors[axis]);
-  const [rowLength, outLength] = [outWidth * fx, outWidth * outHeight];
+  const [outWidth, outHeight, outDepth] = box.size;
+  const [left, top, front] = source.box.topLeft.map((start, axis) => start - box.topLeft[axis] * factors[axis]);
+  const rowLength = outWidth * fx;
   const planeLength = rowLength * outHeight * fy;
   const planeBytes = planeLength * dtypeBytes(dtype);
   const { kernels, heap } = loadKernels(3 * planeBytes + OVERRUN_BYTES);
   const scratch = valuesOf(dtype, heap.subarray(SCRATCH, SCRATCH + 3 * planeBytes));
+  const [type, output] = [TYPES.indexOf(dtype), SCRATCH + 2 * planeBytes];
 
   const loadPlane = (z: number, channel: number, at: number): void => {
-    const start = z * height * width * channels + channel;
-    if (planeLength === width * height) {
-      copyValues(source.data, start, channels, scratch, at, 1, planeLength);
-      return;
-    }
     for (let y = 0, row = at; y < outHeight * fy; y++, row += rowLength) {
-      copyValues(
-        source.data,
-        start + clamp(y - top, height) * width * channels,
-        channels,
-        scratch,
-        row + left,
-        1,
-        width,
-      );
+      const start = (z * height + clamp(y - top, height)) * width * channels + channel;
+      copyValues(source.data, start, channels, scratch, row + left, 1, width);
       scratch[row] = scratch[row + left];
       scratch[row + rowLength - 1] = scratch[row + left + width - 1];
     }
@@ -84,18 +102,21 @@ export function reduceWithSimd(source: Voxels, target: Voxels, factors: Vec3, in
     for (let channel = 0; channel < channels; channel++) {
       loadPlane(near, channel, 0);
       if (far !== near) loadPlane(far, channel, planeLength);
-      kernels.reducePlane(
-        kernel,
-        SCRATCH,
-        far === near ? 0 : planeBytes,
-        SCRATCH + 2 * planeBytes,
-        outWidth,
-        outHeight,
-        fx,
-        fy,
-      );
-      copyValues(scratch, 2 * planeLength, 1, target.data, z * outLength * channels + channel, channels, outLength);
+      kernels.reducePlanes(filter, type, SCRATCH, output, outWidth, outHeight, 1, fx, fy, far === near ? 1 : 2);
+      for (let y = 0; y < outHeight; y++) {
+        const at = offsetOf(target, box.topLeft[0], box.topLeft[1] + y, box.topLeft[2] + z) + channel;
+        copyValues(scratch, 2 * planeLength + y * outWidth, 1, target.data, at, channels, outWidth);
+      }
     }
   }
+}
+
+/** The box must be all that the source touches. False if no kernel fits. */
+export function reduceWithSimd(reduction: Reduction): boolean {
+  const { source, box, factors, interpolation } = reduction;
+  const filter = filterFor(interpolation, source.dtype);
+  if (filter < 0 || factors.some((factor) => factor > 2)) return false;
+  const whole = source.data.length === product(box.size) * product(factors) && source.channels === 1;
+  (whole ? reduceWholeWindows : reducePlaneByPlane)(reduction, filter);
   return true;
 }
