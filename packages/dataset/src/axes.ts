@@ -1,5 +1,5 @@
 import { FormatError, type LayerProperties, type MagProperties } from "@lamella/formats/node";
-import type { AdditionalAxis } from "./terms";
+import type { AdditionalAxis, AxisPositions } from "./terms";
 
 export const SPATIAL_AXES = ["x", "y", "z"] as const;
 
@@ -34,4 +34,15 @@ export function storedAxes(axes: readonly AdditionalAxis[], dataFormat: string):
     taken.push(name);
     return { name, bounds: [start, end], index: position + 1 };
   });
+}
+
+/** Every combination of positions; one, which is empty, without axes. */
+export function* positionsOn([axis, ...rest]: readonly AdditionalAxis[] = []): Generator<AxisPositions> {
+  if (!axis) {
+    yield {};
+    return;
+  }
+  for (let position = axis.bounds[0]; position < axis.bounds[1]; position++) {
+    for (const others of positionsOn(rest)) yield { [axis.name]: position, ...others };
+  }
 }

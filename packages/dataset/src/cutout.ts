@@ -1,8 +1,8 @@
 import { FormatError, writeVolume } from "@lamella/formats/node";
 import { type Box, boxInMag, equal, type Mag, magName, multiply } from "@lamella/geometry";
-import type { AxisPositions } from "./mag-array";
 import { checkBox } from "./mag-view";
 import type { Source } from "./source";
+import type { AxisPositions } from "./terms";
 
 export interface CutoutOptions {
   /** Default: the first. */

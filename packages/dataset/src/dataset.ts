@@ -1,21 +1,27 @@
 import { basename } from "node:path";
 import {
+  arrayFormat,
   type DatasetProperties,
-  type DatasetViewConfiguration,
   elementClassOf,
   FormatError,
-  type LayerCategory,
-  type LayerViewConfiguration,
   openStore,
   storedBox,
   writableFormat,
 } from "@lamella/formats/node";
-import { type Box, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
+import { type Box, DTYPES, type Dtype, isFloatDtype, type LengthUnit, type Vec3 } from "@lamella/geometry";
 import { storedAxes } from "./axes";
-import type { OpenOptions } from "./foreign/open";
+import { removeFolder } from "./folders";
 import { Layer, SegmentationLayer } from "./layer";
 import { PropertiesFile } from "./properties-file";
-import type { AdditionalAxis } from "./terms";
+import { checkLayerName } from "./rename";
+import { StoredLayer } from "./stored-layer";
+import type {
+  AdditionalAxis,
+  DatasetViewConfiguration,
+  LayerCategory,
+  LayerViewConfiguration,
+  OpenOptions,
+} from "./terms";
 
 export interface DatasetOptions {
   /** The size of a voxel of mag 1, in `unit`. */
@@ -43,13 +49,8 @@ export interface LayerOptions {
   readonly defaultViewConfiguration?: LayerViewConfiguration;
 }
 
-export function checkLayerName(name: string): void {
-  if (!/^[\w$@-][\w$@.-]*$/.test(name) || name.endsWith(".json")) {
-    throw new FormatError(`"${name}" cannot name a layer: use letters, digits and _ $ @ - . with no dot first`);
-  }
-}
-
 export function checkLayerType(category: LayerCategory, dtype: Dtype, channels: number): void {
+  if (!DTYPES.includes(dtype)) throw new FormatError(`"${dtype}" is no number type: use ${DTYPES.join(", ")}`);
   if (category === "segmentation" && (isFloatDtype(dtype) || channels !== 1)) {
     throw new FormatError(`A segmentation needs one channel of integers, not ${channels} of ${dtype}`);
   }
@@ -58,7 +59,7 @@ export function checkLayerType(category: LayerCategory, dtype: Dtype, channels: 
 /** A folder of layers that share a voxel size, described by its datasource-properties.json. */
 export class Dataset {
   /** Layers are kept, because their mags hold open arrays. */
-  private readonly opened = new Map<string, Layer>();
+  private readonly opened = new Set<Layer>();
 
   private constructor(private readonly file: PropertiesFile) {}
 
@@ -106,14 +107,38 @@ export class Dataset {
     return this.file.current.defaultViewConfiguration;
   }
 
+  /** Stores it at once, and needs a local disk. */
+  set defaultViewConfiguration(configuration: DatasetViewConfiguration | undefined) {
+    this.file.updateSync((properties) => {
+      properties.defaultViewConfiguration = configuration;
+    });
+  }
+
+  get readOnly(): boolean {
+    return this.file.readOnly;
+  }
+
+  /** Takes in what other processes have changed. Every change made here does so too. */
+  reload(): Promise<void> {
+    return this.file.reload();
+  }
+
+  hasLayer(name: string): boolean {
+    return this.file.current.dataLayers.some((layer) => layer.name === name);
+  }
+
   get layers(): readonly Layer[] {
     return this.file.current.dataLayers.map(({ name }) => this.getLayer(name));
   }
 
   getLayer(name: string): Layer {
     const { category } = this.file.layer(name);
-    const layer = this.opened.get(name) ?? new (category === "color" ? Layer : SegmentationLayer)(this.file, name);
-    this.opened.set(name, layer);
+    const isIt = (layer: Layer): boolean =>
+      layer.name === name && layer instanceof SegmentationLayer === (category !== "color");
+    const layer =
+      [...this.opened].find(isIt) ??
+      new (category === "color" ? Layer : SegmentationLayer)(new StoredLayer(this.file, name));
+    this.opened.add(layer);
     return layer;
   }
 
@@ -124,6 +149,8 @@ export class Dataset {
   }
 
   /** Adds a layer with no mags. */
+  addLayer(name: string, options: LayerOptions & { readonly category: "segmentation" }): Promise<SegmentationLayer>;
+  addLayer(name: string, options: LayerOptions): Promise<Layer>;
   async addLayer(name: string, options: LayerOptions): Promise<Layer> {
     const { category, dtypePerChannel, numChannels = 1, dataFormat = "zarr3" } = options;
     checkLayerName(name);
@@ -143,5 +170,42 @@ export class Dataset {
     });
     await format.describeDataset(this.file.store);
     return this.getLayer(name);
+  }
+
+  /** Fails if the layer exists with another category, type, number of channels or, if one is given, format. */
+  async getOrAddLayer(name: string, options: LayerOptions): Promise<Layer> {
+    try {
+      if (!this.hasLayer(name)) return await this.addLayer(name, options);
+    } catch (error) {
+      await this.reload();
+      if (!this.hasLayer(name)) throw error;
+    }
+    const layer = this.getLayer(name);
+    const wanted = { numChannels: 1, ...options, dataFormat: arrayFormat(options.dataFormat ?? layer.dataFormat).name };
+    for (const field of ["category", "dtypePerChannel", "numChannels", "dataFormat"] as const) {
+      if (wanted[field] === layer[field]) continue;
+      throw new FormatError(`The layer ${layer.path} has the ${field} ${layer[field]}, not ${wanted[field]}`);
+    }
+    return layer;
+  }
+
+  /** The same as assigning the layer's `name`. */
+  async renameLayer(name: string, newName: string): Promise<Layer> {
+    const layer = this.getLayer(name);
+    layer.name = newName;
+    return layer;
+  }
+
+  /** Deletes the layer's folder too, but never files that it only links or refers to. */
+  async deleteLayer(name: string): Promise<void> {
+    const layer = this.getLayer(name);
+    const { folder } = layer.stored;
+    // The entry goes first, so that an interruption leaves no layer listed with half of its files.
+    await this.file.update((properties) => {
+      layer.stored.checkUnshared(folder.location, properties);
+      properties.dataLayers = properties.dataLayers.filter((other) => other.name !== name);
+    });
+    this.opened.delete(layer);
+    await removeFolder(folder);
   }
 }

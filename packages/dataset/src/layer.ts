@@ -1,108 +1,146 @@
-import {
-  arrayFormat,
-  boxOf,
-  FormatError,
-  type LayerCategory,
-  type LayerProperties,
-  type LayerViewConfiguration,
-  resolveStore,
-  storedBox,
-  voxelTypeOf,
-} from "@lamella/formats/node";
-import {
-  type Box,
-  BUCKET_EDGE,
-  compareMags,
-  type Dtype,
-  equal,
-  type Mag,
-  magName,
-  multiply,
-  parseMag,
-  uniteBoxes,
-  type Vec3,
-} from "@lamella/geometry";
-import { axisNamesOf } from "./axes";
-import { MagArray } from "./mag-array";
-import { MagView } from "./mag-view";
-import type { PropertiesFile } from "./properties-file";
+import type { Flow } from "@lamella/flows";
+import { FormatError, voxelTypeOf } from "@lamella/formats/node";
+import { type Box, type Dtype, dtypeBytes, magName, parseMag } from "@lamella/geometry";
+import { checkBox, MagView } from "./mag-view";
+import { addEmptyMag, ensureMag } from "./mags/create";
+import { addExistingFiles, addZarrArray } from "./mags/existing";
+import { addCopy, addFileCopy, addLink, addReference, type ForeignMag, foreignMagAt } from "./mags/foreign";
+import { jobFlow, runJobs } from "./mags/job";
+import { largestIdIn } from "./mags/largest-id";
+import { downsampleJob, magListJob, redownsampleJob, upsampleJob } from "./pyramid/jobs";
+import { renameLayer } from "./rename";
+import type { StoredLayer } from "./stored-layer";
+import type {
+  AdditionalAxis,
+  CopyMagOptions,
+  DownsampleMagOptions,
+  DownsampleOptions,
+  ExtendOptions,
+  LayerCategory,
+  LayerViewConfiguration,
+  MagLike,
+  MagOptions,
+  RedownsampleOptions,
+  RunOptions,
+  SymlinkOptions,
+  UpsampleOptions,
+  ZarrArrayOptions,
+} from "./terms";
 
-/** `2`, `"2-2-1"` or `[2, 2, 1]`. */
-export type MagLike = Mag | string | number;
+/** A mag of another layer, or its folder, `dataset/layer/mag`. */
+export type OtherMag = MagView | string;
 
-export interface MagOptions {
-  /** Powers of two. Default: 32 on each axis. */
-  readonly chunkShape?: Vec3;
-  /** Powers of two. Default: 32 on each axis. */
-  readonly chunksPerShard?: Vec3;
-  /** Default: true. */
-  readonly compress?: boolean;
-}
-
-const DEFAULT_CHUNK_SHAPE: Vec3 = [BUCKET_EDGE, BUCKET_EDGE, BUCKET_EDGE];
-
-/** One image or segmentation of a dataset, stored as a pyramid of mags. */
+/**
+ * One image or segmentation of a dataset, stored as a pyramid of mags. Assigning a property stores it at once, and
+ * needs a local disk.
+ */
 export class Layer {
-  private readonly opened = new Map<string, { view: MagView; array: MagArray }>();
+  /** @internal */
+  readonly stored: StoredLayer;
+  private readonly views = new Map<string, MagView>();
 
   /** @internal */
-  constructor(
-    protected readonly file: PropertiesFile,
-    readonly name: string,
-  ) {}
+  constructor(stored: StoredLayer) {
+    this.stored = stored;
+  }
 
-  protected get properties(): LayerProperties {
-    return this.file.layer(this.name);
+  /** Assigning moves the layer's folder. */
+  get name(): string {
+    return this.stored.name;
+  }
+
+  set name(name: string) {
+    renameLayer(this.stored, name);
   }
 
   get path(): string {
-    return this.file.store.locate(this.name);
+    return this.stored.path;
   }
 
   get category(): LayerCategory {
-    return this.properties.category;
+    return this.stored.properties.category;
   }
 
   /** In voxels of mag 1. */
   get boundingBox(): Box {
-    return boxOf(this.properties.boundingBox);
+    return this.stored.box;
   }
 
   get dataFormat(): string {
-    return this.properties.dataFormat;
+    return this.stored.properties.dataFormat;
   }
 
   get dtypePerChannel(): Dtype {
-    return voxelTypeOf(this.properties).dtype;
+    return voxelTypeOf(this.stored.properties).dtype;
+  }
+
+  /** Counts the bits of all channels together: RGB is `uint24`. */
+  get dtypePerLayer(): string {
+    return this.dtypePerChannel.replace(/\d+$/, `${8 * dtypeBytes(this.dtypePerChannel) * this.numChannels}`);
   }
 
   get numChannels(): number {
-    return voxelTypeOf(this.properties).channels;
+    return voxelTypeOf(this.stored.properties).channels;
   }
 
-  /** Axes beyond x, y, z and the channel, such as time. The upper bound is not included. */
-  get additionalAxes(): readonly { readonly name: string; readonly bounds: readonly [number, number] }[] {
-    return (this.properties.additionalAxes ?? []).map(({ name, bounds }) => ({ name, bounds }));
+  get additionalAxes(): readonly AdditionalAxis[] {
+    return (this.stored.properties.additionalAxes ?? []).map(({ name, bounds }) => ({ name, bounds }));
+  }
+
+  /** If the dataset or the format is, or if the layer's folder is a link. */
+  get readOnly(): boolean {
+    return this.stored.readOnly;
+  }
+
+  /** Whether it has mags, and the files of all of them lie outside the dataset's folder. */
+  get isRemoteToDataset(): boolean {
+    const { mags } = this.stored;
+    return mags.length > 0 && mags.every((mag) => this.stored.liesOutsideDataset(mag));
   }
 
   get defaultViewConfiguration(): LayerViewConfiguration | undefined {
-    return this.properties.defaultViewConfiguration;
+    return this.stored.properties.defaultViewConfiguration;
+  }
+
+  set defaultViewConfiguration(configuration: LayerViewConfiguration | undefined) {
+    this.stored.file.updateSync((properties) => {
+      this.stored.file.layer(this.name, properties).defaultViewConfiguration = configuration;
+    });
+  }
+
+  /** Like assigning, and also on S3. */
+  setDefaultViewConfiguration(configuration: LayerViewConfiguration | undefined): Promise<void> {
+    return this.stored.file.updateLayer(this.name, (layer) => {
+      layer.defaultViewConfiguration = configuration;
+    });
+  }
+
+  /** Voxels outside a smaller box stay in their files. */
+  async setBoundingBox(box: Box): Promise<void> {
+    checkBox(box);
+    await this.stored.resize(box, false);
+  }
+
+  /** Makes the bounding box hold `box` too. */
+  async growBoundingBox(box: Box): Promise<void> {
+    checkBox(box);
+    await this.stored.resize(box, true);
   }
 
   /** Finest first. */
   get mags(): readonly MagView[] {
-    return this.properties.mags
-      .map(({ mag }) => mag)
-      .sort(compareMags)
-      .map((mag) => this.getMag(mag));
+    return this.stored.mags.map((mag) => this.getMag(mag));
   }
 
   hasMag(mag: MagLike): boolean {
-    return this.properties.mags.some((entry) => equal(entry.mag, parseMag(mag)));
+    return this.stored.has(parseMag(mag));
   }
 
-  getMag(mag: MagLike): MagView {
-    return this.open(parseMag(mag)).view;
+  getMag(magLike: MagLike): MagView {
+    const { mag } = this.stored.file.magEntry(this.name, parseMag(magLike));
+    const view = this.views.get(magName(mag)) ?? new MagView(this, mag);
+    this.views.set(magName(mag), view);
+    return view;
   }
 
   getFinestMag(): MagView {
@@ -111,72 +149,132 @@ export class Layer {
     return finest;
   }
 
-  async addMag(magLike: MagLike, options: MagOptions = {}): Promise<MagView> {
-    const mag = parseMag(magLike);
-    const { chunkShape = DEFAULT_CHUNK_SHAPE, chunksPerShard = [32, 32, 32], compress = true } = options;
-    if (![...chunkShape, ...chunksPerShard].every((extent) => extent >= 1 && Number.isInteger(Math.log2(extent)))) {
-      throw new FormatError(`chunkShape (${chunkShape}) and chunksPerShard (${chunksPerShard}) must be powers of two`);
-    }
-    const refuseDuplicate = (layer: LayerProperties): void => {
-      if (layer.mags.some((entry) => equal(entry.mag, mag))) {
-        throw new FormatError(`The layer ${this.path} has the mag ${magName(mag)} already`);
-      }
-    };
-    refuseDuplicate(this.properties);
-    const shardShape = multiply(chunkShape, chunksPerShard);
-    const entry = await MagArray.create(
-      this.file.store,
-      this.properties,
-      mag,
-      {
-        chunkShape,
-        shardShape,
-        compress,
-      },
-      this.file.current.scale,
-    );
-    await this.file.updateLayer(this.name, (layer) => {
-      refuseDuplicate(layer);
-      layer.mags = [...layer.mags, entry].sort((a, b) => compareMags(a.mag, b.mag));
-    });
-    await arrayFormat(this.dataFormat).describeLayer(resolveStore(this.file.store, this.name), {
-      voxelSize: this.file.current.scale.factor,
-      unit: this.file.current.scale.unit,
-      axisNames: axisNamesOf(this.properties),
-      levels: this.mags.map((view) => ({ mag: view.mag, path: magName(view.mag) })),
-    });
+  /** By default, a shard has 32 chunks along each axis. */
+  async addMag(mag: MagLike, options: MagOptions = {}): Promise<MagView> {
+    await addEmptyMag(this.stored, parseMag(mag), options);
     return this.getMag(mag);
   }
 
-  /** Makes the bounding box hold `box` too. */
-  async growBoundingBox(box: Box): Promise<void> {
-    if (box.topLeft.some((start) => start < 0))
-      throw new FormatError(`A layer cannot start at ${box.topLeft}, below 0`);
-    // The arrays grow first, so that the stored box never promises more than they hold.
-    for (const { mag } of this.properties.mags) await this.open(mag).array.cover(box);
-    await this.file.updateLayer(this.name, (layer) => {
-      layer.boundingBox = { ...layer.boundingBox, ...storedBox(uniteBoxes(boxOf(layer.boundingBox), box)) };
-    });
+  /** Fails if the mag exists and differs in a setting that is given. */
+  async getOrAddMag(mag: MagLike, options: MagOptions = {}): Promise<MagView> {
+    await ensureMag(this.stored, parseMag(mag), options);
+    return this.getMag(mag);
   }
 
-  private open(mag: Mag): { view: MagView; array: MagArray } {
-    const known = this.opened.get(magName(mag));
-    if (known) return known;
-    const array = this.file.magArray(this.name, mag);
-    const opened = { array, view: new MagView(this, mag, array) };
-    this.opened.set(magName(mag), opened);
-    return opened;
+  /** Deletes the files too, but never those that the mag only links or refers to. */
+  async deleteMag(mag: MagLike): Promise<void> {
+    await this.stored.deleteMag(parseMag(mag));
+  }
+
+  /** Copies the files if format and layout agree, and otherwise encodes the voxels anew. */
+  addCopyMag(other: OtherMag, options: CopyMagOptions = {}): Promise<MagView> {
+    return this.addOther(other, (foreign) => addCopy(this.stored, foreign, options));
+  }
+
+  /** Copies the files as they are. */
+  addFsCopyMag(other: OtherMag, options: ExtendOptions = {}): Promise<MagView> {
+    return this.addOther(other, (foreign) => addFileCopy(this.stored, foreign, options));
+  }
+
+  /** Links to the other mag's folder. The new mag is read-only. */
+  addSymlinkMag(other: OtherMag, options: SymlinkOptions = {}): Promise<MagView> {
+    return this.addOther(other, (foreign) => addLink(this.stored, foreign, options));
+  }
+
+  /** Stores only the other mag's path or URL. The new mag is read-only. */
+  addRemoteMag(other: OtherMag, options: ExtendOptions = {}): Promise<MagView> {
+    return this.addOther(other, (foreign) => addReference(this.stored, foreign, options));
+  }
+
+  /** Like `addRemoteMag`, and leaves the bounding box as it is. */
+  addExistingRemoteMagView(other: OtherMag): Promise<MagView> {
+    return this.addRemoteMag(other, { extendLayerBoundingBox: false });
+  }
+
+  /** Lists an array that lies in the layer's folder under the mag's name. */
+  async addMagForExistingFiles(mag: MagLike): Promise<MagView> {
+    await addExistingFiles(this.stored, parseMag(mag));
+    return this.getMag(mag);
+  }
+
+  /** Copies or moves the array at `path`, which has the layer's format, into the layer. */
+  async addMagFromZarrArray(mag: MagLike, path: string, options: ZarrArrayOptions = {}): Promise<MagView> {
+    await addZarrArray(this.stored, parseMag(mag), path, options);
+    return this.getMag(mag);
+  }
+
+  /** Adds the coarser mags of a pyramid, each computed from the one before. Resumes when it is called again. */
+  async downsample(options: DownsampleOptions = {}): Promise<void> {
+    await runJobs([await downsampleJob(this.stored, options)], options);
+  }
+
+  /** One step of any factors. */
+  downsampleMag(fromMag: MagLike, targetMag: MagLike, options: DownsampleMagOptions = {}): Promise<void> {
+    return this.downsampleMagList(fromMag, [targetMag], options);
+  }
+
+  /** A chain of mags, in any order, that never shrinks on any axis. */
+  async downsampleMagList(
+    fromMag: MagLike,
+    targetMags: readonly MagLike[],
+    options: DownsampleMagOptions = {},
+  ): Promise<void> {
+    await runJobs([await magListJob(this.stored, fromMag, targetMags, options)], options);
+  }
+
+  /** Computes all mags again from the finest. */
+  async redownsample(options: RedownsampleOptions = {}): Promise<void> {
+    await runJobs([await redownsampleJob(this.stored, options)], options);
+  }
+
+  /** Adds finer mags, in which each voxel of `fromMag` is repeated. */
+  async upsample(fromMag: MagLike, options: UpsampleOptions = {}): Promise<void> {
+    await runJobs([await upsampleJob(this.stored, fromMag, options)], options);
+  }
+
+  /** `downsample`, to yield from a flow of your own. */
+  downsampleFlow(options: Omit<DownsampleOptions, keyof RunOptions> = {}): Flow {
+    return jobFlow("downsample", () => downsampleJob(this.stored, options));
+  }
+
+  /** `upsample`, to yield from a flow of your own. */
+  upsampleFlow(fromMag: MagLike, options: Omit<UpsampleOptions, keyof RunOptions> = {}): Flow {
+    return jobFlow("upsample", () => upsampleJob(this.stored, fromMag, options));
+  }
+
+  private async addOther(other: OtherMag, add: (foreign: ForeignMag) => Promise<void>): Promise<MagView> {
+    const foreign =
+      typeof other === "string" ? await foreignMagAt(other) : { layer: other.layer.stored, mag: other.mag };
+    await add(foreign);
+    return this.getMag(foreign.mag);
   }
 }
 
 export class SegmentationLayer extends Layer {
+  /** As stored: writing voxels does not change it. */
   get largestSegmentId(): bigint | undefined {
-    return this.properties.largestSegmentId;
+    return this.stored.properties.largestSegmentId;
   }
 
+  set largestSegmentId(id: bigint | number | undefined) {
+    this.stored.file.updateSync((properties) => {
+      this.stored.file.layer(this.name, properties).largestSegmentId = id === undefined ? id : BigInt(id);
+    });
+  }
+
+  /** Like assigning, and also on S3. */
   setLargestSegmentId(id: bigint): Promise<void> {
-    return this.file.updateLayer(this.name, (layer) => {
+    return this.stored.file.updateLayer(this.name, (layer) => {
       layer.largestSegmentId = id;
     });
+  }
+
+  /** Finds the largest id in the finest mag, and stores it. */
+  async refreshLargestSegmentId(options: RunOptions = {}): Promise<bigint> {
+    this.stored.file.checkWritable();
+    await this.stored.file.reload();
+    const id = await largestIdIn(this.stored, this.getFinestMag().mag, options);
+    await this.setLargestSegmentId(id);
+    return id;
   }
 }

@@ -4,15 +4,19 @@ import {
   type ByteStore,
   boxOf,
   type ChunkedArray,
+  copyBlock,
   FormatError,
+  holdsRegion,
   type Index,
   type LayerProperties,
   type MagProperties,
+  openStore,
   type Region,
   readBlock,
   resolveStore,
   type VoxelSize,
   type VoxelType,
+  visitChunks,
   voxelTypeOf,
   writeRegion,
 } from "@lamella/formats/node";
@@ -22,34 +26,45 @@ import {
   type Box,
   boxEnd,
   boxInMag,
+  intersectBoxes,
+  isEmptyBox,
   type Mag,
   magName,
   multiply,
   nanometersPer,
   perAxis,
+  product,
   type Vec3,
   type Voxels,
 } from "@lamella/geometry";
 import { axisNamesOf, axisOrderOf, SPATIAL_AXES } from "./axes";
+import type { AxisPositions, MagLayout } from "./terms";
 
-/** A position on each additional axis, such as `{ t: 3 }`. An axis left out is taken at its start. */
-export type AxisPositions = Readonly<Record<string, number>>;
-
-export interface MagLayout {
-  readonly chunkShape: Vec3;
-  /** The voxels that one file holds. */
-  readonly shardShape: Vec3;
-  readonly compress: boolean;
+/** All that another thread or machine needs to open a mag, listed or not. */
+export interface MagAddress {
+  readonly dataset: string;
+  readonly access?: ByteStore["access"];
+  readonly layer: LayerProperties;
+  readonly entry: MagProperties;
 }
 
-/** The far corner of `box`, which is in voxels of mag 1, rounded up to whole shards of a mag. */
-const extentFor = (box: Box, mag: Mag, shardShape: Vec3): Vec3 =>
-  multiply(boxEnd(boxInMag(box, multiply(mag, shardShape))), shardShape);
+export const arrayAt = ({ dataset, access, layer, entry }: MagAddress): MagArray =>
+  new MagArray(openStore(dataset, access), layer, entry);
+
+/** Where a mag may lie, in the order to try. */
+export function storesOf(dataset: ByteStore, layer: string, { mag, path }: MagProperties): ByteStore[] {
+  const paths = path ? [path] : [...new Set([magName(mag), mag.join("-")])].map((name) => `${layer}/${name}`);
+  return paths.map((candidate) => resolveStore(dataset, candidate));
+}
+
+/** The far corner of `box`, rounded up to whole shards. */
+const extentFor = (box: Box, shardShape: Vec3): Vec3 => multiply(boxEnd(boxInMag(box, shardShape)), shardShape);
 
 /** Maps a mag's channels and x, y, z onto the dimensions of its N-dimensional array, which it opens on first use. */
 export class MagArray {
   readonly type: VoxelType;
   private opening?: Promise<ChunkedArray>;
+  private found?: ByteStore;
   private readonly axisOrder: Readonly<Record<string, number | undefined>>;
 
   constructor(
@@ -61,17 +76,15 @@ export class MagArray {
     this.axisOrder = axisOrderOf(layer, entry);
   }
 
-  /** Writes an empty array, and returns its entry for the layer's properties. */
+  /** Writes an empty array. */
   static async create(
-    dataset: ByteStore,
+    store: ByteStore,
     layer: LayerProperties,
     mag: Mag,
     { chunkShape, shardShape, compress }: MagLayout,
     { factor, unit }: VoxelSize,
-  ): Promise<MagProperties> {
+  ): Promise<void> {
     const { dtype, channels } = voxelTypeOf(layer);
-    const path = `./${layer.name}/${magName(mag)}`;
-    const store = resolveStore(dataset, path);
     const axisOrder = axisOrderOf(layer);
     const dimensions = (spatial: Vec3, additional: (bounds: readonly number[]) => number): number[] => {
       const extents = axisNamesOf(layer).map(() => 1);
@@ -86,7 +99,7 @@ export class MagArray {
       store,
       {
         dtype,
-        shape: dimensions(extentFor(boxOf(layer.boundingBox), mag, shardShape), ([, end]) => end),
+        shape: dimensions(extentFor(level.box, shardShape), ([, end]) => end),
         chunkShape: dimensions(chunkShape, () => 1),
         shardShape: dimensions(shardShape, () => 1),
         compressed: compress,
@@ -94,7 +107,6 @@ export class MagArray {
       },
       level,
     );
-    return { mag, path, axisOrder };
   }
 
   async layout(): Promise<MagLayout> {
@@ -102,26 +114,77 @@ export class MagArray {
     return { chunkShape: this.spatial(chunkShape, 1), shardShape: this.spatial(shardShape, 1), compress: compressed };
   }
 
+  /** The folder that holds the array. */
+  async store(): Promise<ByteStore> {
+    await this.open();
+    return this.found ?? this.dataset;
+  }
+
+  async hasOtherChannels(): Promise<boolean> {
+    return ((await this.open()).shape[this.axisOrder.c ?? -1] ?? 1) > this.type.channels;
+  }
+
   async read(box: Box, at?: AxisPositions): Promise<Voxels> {
-    const array = await this.open();
     const voxels = allocateVoxels(box, this.type.dtype, this.type.channels);
-    await readBlock(array, this.blockOf(array, voxels, at));
+    await this.readInto(voxels, box, at);
     return voxels;
+  }
+
+  /** Reads the part `box` of `voxels`, which holds zeros. */
+  async readInto(voxels: Voxels, box: Box, at?: AxisPositions): Promise<void> {
+    const array = await this.open();
+    await readBlock(array, this.blockOf(array, voxels, at), this.regionOf(array, box, at));
+  }
+
+  /**
+   * Passes `box` to `visit` in parts, without putting them together. They meet at multiples of `unit`, are valid only
+   * during the call, and may leave out zeros.
+   */
+  async readParts(box: Box, at: AxisPositions, visit: (part: Voxels) => void, unit: Vec3 = [1, 1, 1]): Promise<void> {
+    const array = await this.open();
+    const region = this.regionOf(array, box, at);
+    const { dtype, channels } = this.type;
+    const [chunkShape, offset] = [this.spatial(array.chunkShape, 1), this.spatial(array.offset ?? [], 0)];
+    const chunkChannels = array.chunkShape[this.axisOrder.c ?? -1] ?? 1;
+    const areChunksParts =
+      array.fillValue === 0 &&
+      holdsRegion(array, region) &&
+      ((this.entry.channelIndex ?? 0) % chunkChannels) + channels <= chunkChannels &&
+      AXES.every((axis) => chunkShape[axis] % unit[axis] === 0 && offset[axis] % unit[axis] === 0);
+    if (!areChunksParts) return visit(await this.read(box, at));
+
+    const packed = this.stridesOf(array, chunkShape);
+    await visitChunks(array, region, (chunk) => {
+      const part = intersectBoxes(this.boxOf(chunk), box);
+      const isWhole = chunk.data.length === product(part.size) * channels;
+      if (isWhole && chunk.strides.every((stride, i) => stride === packed[i] || chunk.shape[i] === 1)) {
+        return visit({ box: part, dtype, channels, data: chunk.data });
+      }
+      const voxels = allocateVoxels(part, dtype, channels);
+      copyBlock(chunk, this.blockOf(array, voxels, at));
+      visit(voxels);
+    });
   }
 
   async write(box: Box, voxelsOf: (tile: Box) => Promise<Voxels>, tileShape?: Vec3, at?: AxisPositions): Promise<void> {
     const array = await this.open();
-    const valuesOf = async ({ origin, shape }: Region): Promise<Block> =>
-      this.blockOf(array, await voxelsOf({ topLeft: this.spatial(origin, 0), size: this.spatial(shape, 1) }), at);
+    // The layer may have grown in another process, which did not know this mag.
+    await this.coverInMag(box);
+    const valuesOf = async (tile: Region): Promise<Block> => this.blockOf(array, await voxelsOf(this.boxOf(tile)), at);
     const tile = tileShape && this.withSpatial(array.shardShape, tileShape);
     await writeRegion(array, this.regionOf(array, box, at), valuesOf, tile);
   }
 
   /** Grows the array to hold `box`, which is in voxels of mag 1. */
-  async cover(box: Box): Promise<void> {
+  cover(box: Box): Promise<void> {
+    return this.coverInMag(boxInMag(box, this.entry.mag));
+  }
+
+  private async coverInMag(box: Box): Promise<void> {
     const array = await this.open();
-    const end = this.withSpatial(array.shape, extentFor(box, this.entry.mag, this.spatial(array.shardShape, 1)));
-    await array.grow(end, array.offset && this.withSpatial(array.offset, boxInMag(box, this.entry.mag).topLeft));
+    if (isEmptyBox(box) || holdsRegion(array, this.regionOf(array, box))) return;
+    const end = this.withSpatial(array.shape, extentFor(box, this.spatial(array.shardShape, 1)));
+    await array.grow(end, array.offset && this.withSpatial(array.offset, box.topLeft));
   }
 
   private open(): Promise<ChunkedArray> {
@@ -133,9 +196,7 @@ export class MagArray {
   }
 
   private async find(): Promise<ChunkedArray> {
-    const { mag, path } = this.entry;
-    const paths = path ? [path] : [magName(mag), mag.join("-")].map((name) => `${this.layer.name}/${name}`);
-    const stores = paths.map((candidate) => resolveStore(this.dataset, candidate));
+    const stores = storesOf(this.dataset, this.layer.name, this.entry);
     for (const store of stores) {
       const array = await arrayFormat(this.layer.dataFormat).open(store);
       if (!array) continue;
@@ -145,6 +206,7 @@ export class MagArray {
       if (Object.values(this.axisOrder).some((dimension = 0) => dimension >= array.shape.length)) {
         throw new FormatError(`${store.location} has ${array.shape.length} dimensions, too few for its axisOrder`);
       }
+      this.found = store;
       return array;
     }
     throw new FormatError(`${stores[0].location} holds no ${this.layer.dataFormat} array`);
@@ -190,13 +252,17 @@ export class MagArray {
       : { origin, shape };
   }
 
-  private blockOf(array: ChunkedArray, { box, channels, data }: Voxels, at?: AxisPositions): Block {
-    const [width, height] = box.size;
-    const strides = this.withSpatial(
-      array.shape.map(() => 0),
-      [channels, channels * width, channels * width * height],
-      1,
-    );
-    return { ...this.regionOf(array, box, at), strides, data };
+  private boxOf({ origin, shape }: Region): Box {
+    return { topLeft: this.spatial(origin, 0), size: this.spatial(shape, 1) };
+  }
+
+  private stridesOf(array: ChunkedArray, [width, height]: Vec3): Index {
+    const { channels } = this.type;
+    const zeros = array.shape.map(() => 0);
+    return this.withSpatial(zeros, [channels, channels * width, channels * width * height], 1);
+  }
+
+  private blockOf(array: ChunkedArray, { box, data }: Voxels, at?: AxisPositions): Block {
+    return { ...this.regionOf(array, box, at), strides: this.stridesOf(array, box.size), data };
   }
 }

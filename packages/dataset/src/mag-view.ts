@@ -2,19 +2,22 @@ import { FormatError } from "@lamella/formats/node";
 import {
   type Box,
   boxInMag,
-  type Dtype,
   equal,
   intersectBoxes,
   isArrayOf,
   isEmptyBox,
   type Mag,
+  magName,
   multiply,
   product,
   type Vec3,
   type VoxelArray,
   type Voxels,
 } from "@lamella/geometry";
-import type { AxisPositions, MagArray, MagLayout } from "./mag-array";
+import type { Layer } from "./layer";
+import type { MagArray } from "./mag-array";
+import { compressMag } from "./mags/compress";
+import type { AxisPositions, MagLayout, RunOptions } from "./terms";
 
 export interface ReadOptions {
   readonly at?: AxisPositions;
@@ -30,15 +33,6 @@ export interface TileOptions extends WriteOptions {
   readonly tileShape?: Vec3;
 }
 
-/** What a mag needs of its layer. */
-interface Owner {
-  readonly path: string;
-  readonly boundingBox: Box;
-  readonly dtypePerChannel: Dtype;
-  readonly numChannels: number;
-  growBoundingBox(box: Box): Promise<void>;
-}
-
 const describeBox = ({ topLeft, size }: Box): string => `${topLeft},${size}`;
 
 const holds = (inner: Box, outer: Box): boolean => equal(intersectBoxes(inner, outer).size, inner.size);
@@ -51,12 +45,32 @@ export function checkBox(box: Box): void {
 
 /** One level of a layer's pyramid. In all data the channel runs fastest, then x, y and z. */
 export class MagView {
+  readonly layer: Layer;
+  readonly mag: Mag;
+
   /** @internal */
-  constructor(
-    private readonly layer: Owner,
-    readonly mag: Mag,
-    private readonly array: MagArray,
-  ) {}
+  constructor(layer: Layer, mag: Mag) {
+    this.layer = layer;
+    this.mag = mag;
+  }
+
+  private get array(): MagArray {
+    return this.layer.stored.array(this.mag);
+  }
+
+  /** Such as `2` or `2-2-1`. */
+  get name(): string {
+    return magName(this.mag);
+  }
+
+  get path(): string {
+    return this.layer.stored.storeOf(this.mag).location;
+  }
+
+  /** If the layer is, or if the mag only links or refers to its files. */
+  get readOnly(): boolean {
+    return this.layer.readOnly || !this.layer.stored.owns(this.mag);
+  }
 
   /** The layer's bounding box, in voxels of this mag. */
   get boxInMag(): Box {
@@ -82,6 +96,7 @@ export class MagView {
   /** Writes the voxels of this mag that `box`, in voxels of mag 1, touches. Each file changes atomically. */
   async write(data: VoxelArray, box: Box = this.layer.boundingBox, options?: WriteOptions): Promise<void> {
     checkBox(box);
+    this.layer.stored.checkWritable(this.mag);
     const voxels = this.checked(data, boxInMag(box, this.mag));
     if (options?.allowResize && !holds(box, this.layer.boundingBox)) await this.layer.growBoundingBox(box);
     await this.writeInMag(data, voxels.box, options);
@@ -111,8 +126,14 @@ export class MagView {
     await this.array.write(box, async (tile) => this.checked(await dataOf(tile), tile), options.tileShape, options.at);
   }
 
+  /** Replaces the mag by a compressed copy of what lies in the layer's box. Nobody may write to it meanwhile. */
+  async compress(options: RunOptions = {}): Promise<void> {
+    await compressMag(this.layer.stored, this.mag, options);
+  }
+
   private async makeRoom(box: Box, { allowResize }: WriteOptions): Promise<void> {
     checkBox(box);
+    this.layer.stored.checkWritable(this.mag);
     if (holds(box, this.boxInMag)) return;
     if (!allowResize) {
       throw new FormatError(

@@ -1,8 +1,5 @@
 export {
-  type DatasetViewConfiguration,
   FormatError,
-  type LayerCategory,
-  type LayerViewConfiguration,
   PROPERTIES_FILE,
   VOLUME_EXTENSIONS,
   type VoxelSize,
@@ -14,10 +11,10 @@ export { type CutoutOptions, writeCutout } from "./cutout";
 export { Dataset, type DatasetOptions, type LayerOptions } from "./dataset";
 export { generateDemoDataset } from "./demo/generate";
 export { confineDataset, type LinkOptions, linkRemoteDataset } from "./foreign/link";
-export type { OpenOptions } from "./foreign/open";
 export { datasetStamp } from "./foreign/stamp";
-export { Layer, type MagLike, type MagOptions, SegmentationLayer } from "./layer";
-export type { AxisPositions, MagLayout } from "./mag-array";
+export { Layer, SegmentationLayer } from "./layer";
 export { MagView, type ReadOptions, type TileOptions, type WriteOptions } from "./mag-view";
 export { DATASET_OPERATIONS } from "./operations";
+export { downsampleLayers, upsampleLayers } from "./pyramid/layers";
 export { openSource, type Source, type SourceLayer } from "./source";
+export type * from "./terms";

@@ -11,9 +11,9 @@ import {
   voxelTypeOf,
 } from "@lamella/formats/node";
 import { type Box, compareMags, FINEST_MAG, type Mag, magName, type Voxels } from "@lamella/geometry";
-import { findDataset, notADataset, type OpenedDataset, type OpenOptions } from "./foreign/open";
-import { type AxisPositions, MagArray } from "./mag-array";
-import type { AdditionalAxis } from "./terms";
+import { findDataset, notADataset, type OpenedDataset } from "./foreign/open";
+import { MagArray } from "./mag-array";
+import type { AdditionalAxis, AxisPositions, OpenOptions } from "./terms";
 
 export interface SourceLayer extends VoxelType {
   readonly name: string;

@@ -1,6 +1,6 @@
 export { arrayFormat, writableFormat } from "./array-formats";
-export type { Block } from "./arrays/block";
-export { type ChunkedArray, readBlock, writeRegion } from "./arrays/chunked-array";
+export { type Block, copyBlock } from "./arrays/block";
+export { type ChunkedArray, holdsRegion, readBlock, visitChunks, writeRegion } from "./arrays/chunked-array";
 export type { ArrayFormat } from "./arrays/format";
 export type { Index, Region } from "./arrays/region";
 export { codeOf, FormatError } from "./errors";
@@ -13,7 +13,7 @@ export {
   updatePrecomputedInfo,
 } from "./precomputed/info";
 export { openPrecomputedScale, type PrecomputedScale } from "./precomputed/scale";
-export { PROPERTIES_FILE, readProperties, updateProperties } from "./properties/file";
+export { PROPERTIES_FILE, readProperties, updateProperties, updatePropertiesSync } from "./properties/file";
 export { boxOf, elementClassOf, storedBox, type VoxelType, voxelTypeOf } from "./properties/layer-fields";
 export type {
   DatasetProperties,
@@ -25,7 +25,7 @@ export type {
 } from "./properties/schema";
 export { confined, isUrl, openStore, resolveStore } from "./stores";
 export { removeUnfinishedFiles } from "./stores/file/write";
-export type { ByteStore } from "./stores/store";
+export { type ByteStore, getBytes } from "./stores/store";
 export { openVolume } from "./volumes";
 export type { Volume, VoxelSize } from "./volumes/volume";
 export { VOLUME_EXTENSIONS, writeVolume } from "./volumes/write";

@@ -27,12 +27,18 @@ export function sourceBoxFor(box: Box, factors: Vec3, interpolation: Interpolati
 }
 
 /**
- * Makes those voxels of `target` whose window of `factors` voxels `source` touches. Windows are counted from the origin.
- * Nothing outside the source takes part, so a source that is a tile must hold the `sourceBoxFor` of these voxels.
+ * Makes those voxels of `target`, or of its part `within`, whose window of `factors` voxels `source` touches. Windows
+ * are counted from the origin. Nothing outside the source takes part, so a tile must hold their `sourceBoxFor`.
  */
-export function downsampleInto(source: Voxels, target: Voxels, factors: Vec3, interpolation: Interpolation): void {
+export function downsampleInto(
+  source: Voxels,
+  target: Voxels,
+  factors: Vec3,
+  interpolation: Interpolation,
+  within: Box = target.box,
+): void {
   const touched = boxInMag(source.box, factors);
-  const box = intersectBoxes(touched, target.box);
+  const box = intersectBoxes(touched, within);
   const reduction = { source, target, box, factors, interpolation };
   if (equal(box.size, touched.size) && reduceWithSimd(reduction)) return;
   if (!reduceSeparably(reduction)) reducePlainly(reduction);

@@ -34,6 +34,14 @@ export const boxArgument = argument((text): Box => {
   throw new Error("Give six whole numbers, a corner and a size above 0, such as 0,0,10,512,512,1");
 });
 
+export const shapeArgument = argument((text): Vec3 => {
+  const values = numbers(text);
+  const [x, y = x, z = x] = values;
+  if ([1, 3].includes(values.length) && values.every((value) => Number.isSafeInteger(value) && value > 0))
+    return [x, y, z];
+  throw new Error("Give one whole number above 0 or three, such as 32 or 1024,1024,32");
+});
+
 export const magArgument: (text: string) => Mag = argument(parseMag);
 export const unitArgument: (text: string) => LengthUnit = argument(parseUnit);
 

@@ -11,6 +11,8 @@ const READABLE = "a dataset; Zarr, N5, precomputed or WKW data, also by URL; an 
 const axesOption = (): Option =>
   new Option("--axes <names>", "the dimensions of a Zarr or N5 array, such as zyx or t,c,z,y,x");
 
+import { addResampleCommands } from "./resample-commands";
+
 export function addDatasetCommands(program: Command): void {
   program
     .command("convert")
@@ -66,4 +68,6 @@ export function addDatasetCommands(program: Command): void {
       ),
     )
     .action(async (path: string, flags: CutoutFlags) => (await import("./cutout")).runCutout(path, flags));
+
+  addResampleCommands(program);
 }

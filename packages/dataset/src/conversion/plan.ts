@@ -11,8 +11,9 @@ import {
   type VoxelType,
 } from "@lamella/formats/node";
 import { type LengthUnit, nanometersPer, perAxis, unitSymbol, type Vec3 } from "@lamella/geometry";
-import { checkLayerName, checkLayerType, Dataset } from "../dataset";
+import { checkLayerType, Dataset } from "../dataset";
 import { planMags } from "../pyramid/mag-list";
+import { checkLayerName } from "../rename";
 import type { NewLayer } from "./layout";
 
 /** Plain data, so that it can be stored as a job. */

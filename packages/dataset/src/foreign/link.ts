@@ -12,8 +12,9 @@ import {
 } from "@lamella/formats/node";
 import { type LengthUnit, magName, type Vec3 } from "@lamella/geometry";
 import { Dataset } from "../dataset";
+import { storesOf } from "../mag-array";
 import { PropertiesFile } from "../properties-file";
-import { magPaths, openDataset } from "./open";
+import { openDataset } from "./open";
 
 const MAX_MAGS = 1000;
 
@@ -30,8 +31,7 @@ export interface LinkOptions {
 
 /** Opens each mag, so that a link that cannot be read is refused now, and not when someone views it. */
 async function linkedMag(store: ByteStore, layer: LayerProperties, entry: MagProperties): Promise<MagProperties> {
-  for (const path of magPaths(layer, entry)) {
-    const folder = resolveStore(store, path);
+  for (const folder of storesOf(store, layer.name, entry)) {
     if (await arrayFormat(layer.dataFormat).open(folder)) return { ...entry, path: folder.location };
   }
   throw new FormatError(`${store.location} lists the mag ${magName(entry.mag)} of "${layer.name}", which is not there`);

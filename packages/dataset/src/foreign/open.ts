@@ -8,23 +8,15 @@ import {
   FormatError,
   isUrl,
   type LayerProperties,
-  type MagProperties,
   openStore,
   PROPERTIES_FILE,
   readProperties,
-  resolveStore,
   type VoxelType,
   voxelTypeOf,
 } from "@lamella/formats/node";
-import { magName } from "@lamella/geometry";
 import { axisOrderOf } from "../axes";
-
-export interface OpenOptions {
-  /** Names the dimensions of Zarr or N5 arrays that have no datasource-properties.json, as in `zyx` or `t,c,z,y,x`. */
-  readonly axes?: string;
-  /** For data that came through the web: it reaches its own folder and public URLs only, and gets no credentials. */
-  readonly confined?: boolean;
-}
+import { storesOf } from "../mag-array";
+import type { OpenOptions } from "../terms";
 
 export interface OpenedDataset {
   readonly store: ByteStore;
@@ -34,15 +26,11 @@ export interface OpenedDataset {
   readonly notices: readonly string[];
 }
 
-/** Where a mag may lie, in the order in which to look. */
-export const magPaths = (layer: LayerProperties, { mag, path }: MagProperties): string[] =>
-  path ? [path] : [...new Set([magName(mag), mag.join("-")])].map((name) => `${layer.name}/${name}`);
-
 /** The type that a layer's first array holds. Undefined if it cannot be opened, which the first read reports. */
 export async function storedType(store: ByteStore, layer: LayerProperties): Promise<VoxelType | undefined> {
   const [entry] = layer.mags;
-  for (const path of entry ? magPaths(layer, entry) : []) {
-    const array = await arrayFormat(layer.dataFormat).open(resolveStore(store, path));
+  for (const place of entry ? storesOf(store, layer.name, entry) : []) {
+    const array = await arrayFormat(layer.dataFormat).open(place);
     if (!array) continue;
     const available = (array.shape[axisOrderOf(layer, entry).c] ?? 1) - (entry.channelIndex ?? 0);
     return { dtype: array.dtype, channels: Math.max(1, Math.min(available, voxelTypeOf(layer).channels)) };

@@ -1,4 +1,5 @@
 import { bytesOf, type VoxelArray, valuesOf } from "@lamella/geometry";
+import { copyRuns } from "@lamella/kernels";
 import { countOf, type Index, intersectRegions, type Region } from "./region";
 
 /** The values of a region, in any order of dimensions. */
@@ -42,61 +43,35 @@ function planLoops(shape: Index, source: Block, target: Block): Loop[] {
   return loops;
 }
 
-/** Copies `rows.count` runs of `length` elements. There is one per element type, so each compiles to a tight loop. */
-type RowCopy<T> = (from: T, i: number, to: T, j: number, length: number, rows: Loop) => void;
-
-const copyWords: RowCopy<Int32Array> = (from, start, to, at, length, { count, from: fromStep, to: toStep }) => {
-  for (let row = 0, i = start, j = at; row < count; row++, i += fromStep, j += toStep) {
-    for (let k = 0; k < length; k++) to[j + k] = from[i + k];
-  }
-};
-
-/** From this many bytes on, `set` is worth the new view that it needs for every run. */
-const LONG_RUN = 256;
-
-const copyBytes: RowCopy<Uint8Array> = (from, start, to, at, length, { count, from: fromStep, to: toStep }) => {
-  for (let row = 0, i = start, j = at; row < count; row++, i += fromStep, j += toStep) {
-    if (length >= LONG_RUN) to.set(from.subarray(i, i + length), j);
-    else for (let k = 0; k < length; k++) to[j + k] = from[i + k];
-  }
-};
-
-const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array =>
-  new Int32Array(buffer, byteOffset, Math.floor(length / 4));
-
 /** The bytes of a block from the value at `position` on. */
 const bytesFrom = ({ origin, strides, data }: Block, position: Index): Uint8Array =>
   bytesOf(data).subarray(
     position.reduce((sum, at, axis) => sum + (at - origin[axis]) * strides[axis], 0) * data.BYTES_PER_ELEMENT,
   );
 
-function runLoops<T>(
-  copy: RowCopy<T>,
-  from: T,
-  to: T,
-  [run, rows = { count: 1, from: 0, to: 0 }, ...outer]: Loop[],
-): void {
-  const visit = (level: number, i: number, j: number): void => {
-    if (level < 0) copy(from, i, to, j, run.count, rows);
-    else
-      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
-  };
-  visit(outer.length - 1, 0, 0);
-}
+const ONCE: Loop = { count: 1, from: 0, to: 0 };
 
 /** Copies the values that lie in both blocks, and in `within` if given. The blocks have the same number type. */
 export function copyBlock(source: Block, target: Block, within: Region = target): void {
   const shared = intersectRegions(intersectRegions(source, target), within);
   if (countOf(shared.shape) === 0) return;
   const [from, to] = [bytesFrom(source, shared.origin), bytesFrom(target, shared.origin)];
-  const [run, ...outer] = planLoops(shared.shape, source, target);
-  const lengths = [from.byteOffset, to.byteOffset, run.count, ...outer.flatMap((loop) => [loop.from, loop.to])];
-  if (run.count >= LONG_RUN || lengths.some((length) => length % 4 !== 0)) {
-    runLoops(copyBytes, from, to, [run, ...outer]);
-    return;
-  }
-  const inWords = outer.map((loop) => ({ count: loop.count, from: loop.from / 4, to: loop.to / 4 }));
-  runLoops(copyWords, wordsOf(from), wordsOf(to), [{ ...run, count: run.count / 4 }, ...inWords]);
+  const [run, rows = ONCE, planes = ONCE, ...outer] = planLoops(shared.shape, source, target);
+  const layout = {
+    length: run.count,
+    rows: rows.count,
+    fromRow: rows.from,
+    toRow: rows.to,
+    planes: planes.count,
+    fromPlane: planes.from,
+    toPlane: planes.to,
+  };
+  const visit = (level: number, i: number, j: number): void => {
+    if (level < 0) copyRuns(from.subarray(i), to.subarray(j), layout);
+    else
+      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
+  };
+  visit(outer.length - 1, 0, 0);
 }
 
 /** Whether every bit is 0; a float's -0 is not. */

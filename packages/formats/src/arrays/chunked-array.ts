@@ -24,7 +24,7 @@ export interface ChunkedArray extends ArrayLayout {
   readonly fillValue: number;
   /** The strides of the blocks that `updateShard` takes. */
   readonly chunkStrides: Index;
-  /** Passes those of `chunks` that are stored to `visit`, in any order. */
+  /** Passes those of `chunks` that are stored to `visit`, in any order. Their memory may be used again after. */
   readChunks(shard: Region, chunks: readonly Region[], visit: (chunk: Block) => void): Promise<void>;
   /** Atomic, and safe beside other writers: `change` may be called more than once. */
   updateShard(shard: Region, change: ShardChange): Promise<void>;
@@ -43,19 +43,31 @@ const CONCURRENT_SHARDS = 8;
 const insideArray = (array: FixedArray, region: Region): Region =>
   intersectRegions(region, { origin: array.shape.map(() => 0), shape: array.shape });
 
-/** Reads into `target`, which starts as zeros and may reach beyond the array. */
-export async function readBlock(array: FixedArray, block: Block): Promise<void> {
-  const target = shifted(array, block);
-  const region = insideArray(array, target);
-  if (array.fillValue !== 0) fillValues(target.data, array.fillValue);
+export const holdsRegion = (array: FixedArray, region: Region): boolean =>
+  countOf(insideArray(array, shifted(array, region)).shape) === countOf(region.shape);
+
+/** Passes the stored chunks that `wanted` touches to `visit`, in any order. Each is valid only during the call. */
+export async function visitChunks(array: FixedArray, wanted: Region, visit: (chunk: Block) => void): Promise<void> {
+  const region = insideArray(array, shifted(array, wanted));
   const shards = cellsOf(region, array.shardShape);
   const readShards = async (): Promise<void> => {
     for (const shard of shards) {
       const chunks = [...cellsOf(intersectRegions(region, shard), array.chunkShape)];
-      await array.readChunks(shard, chunks, (chunk) => copyBlock(chunk, target, region));
+      await array.readChunks(shard, chunks, (chunk) => visit(shifted(array, chunk, 1)));
     }
   };
   await Promise.all(Array.from({ length: CONCURRENT_SHARDS }, readShards));
+}
+
+/** Reads `target`, or its part `within`. It starts as zeros, and may reach beyond the array. */
+export async function readBlock(array: FixedArray, target: Block, within: Region = target): Promise<void> {
+  if (array.fillValue !== 0) {
+    const data = allocateValues(array.dtype, 1);
+    fillValues(data, array.fillValue);
+    copyBlock({ ...within, strides: within.shape.map(() => 0), data }, target);
+  }
+  const region = shifted(array, insideArray(array, shifted(array, within)), 1);
+  await visitChunks(array, region, (chunk) => copyBlock(chunk, target, region));
 }
 
 /**
@@ -70,7 +82,7 @@ export async function writeRegion(
 ): Promise<void> {
   const region = shifted(array, written);
   const { chunkShape, chunkStrides: strides, dtype } = array;
-  if (countOf(insideArray(array, region).shape) < countOf(region.shape)) {
+  if (!holdsRegion(array, written)) {
     throw new RangeError(`The region at ${region.origin} of shape ${region.shape} leaves the array's ${array.shape}`);
   }
   for (const shard of cellsOf(region, array.shardShape)) {

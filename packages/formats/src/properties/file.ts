@@ -1,4 +1,6 @@
+import { join } from "node:path";
 import { decodeJsonText, parseJson } from "../json";
+import { updateFileSync } from "../stores/file/write";
 import { type ByteStore, getBytes, readAll } from "../stores/store";
 import { type DatasetProperties, datasetProperties } from "./schema";
 
@@ -34,5 +36,22 @@ export async function updateProperties(
     results.unshift(decode(bytes, location));
     yield bytes;
   });
+  return results[0];
+}
+
+/** Like `updateProperties`, for a dataset on a local disk. `alongside` runs just before the file is replaced. */
+export function updatePropertiesSync(
+  folder: string,
+  change: (current: DatasetProperties) => DatasetProperties,
+  alongside?: () => void,
+): DatasetProperties {
+  const path = join(folder, PROPERTIES_FILE);
+  const results: DatasetProperties[] = [];
+  const rewrite = (stored: Uint8Array): Uint8Array => {
+    const bytes = encode(change(decode(stored, path)));
+    results.push(decode(bytes, path));
+    return bytes;
+  };
+  updateFileSync(path, rewrite, alongside);
   return results[0];
 }

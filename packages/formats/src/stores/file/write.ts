@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { type FileHandle, mkdir, open, readdir, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -15,6 +15,9 @@ const STALE_LOCK_MS = 10_000;
 
 const hiddenSibling = (path: string, label: string): string =>
   join(dirname(path), `.${basename(path)}.${label}${UNFINISHED}`);
+
+/** In seconds. The system's own time stamps move in steps of milliseconds, too coarse to tell two versions apart. */
+const preciseNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
 
 /** Returns whether there was anything to write. */
 async function writeContent(path: string, content: Content): Promise<boolean> {
@@ -35,8 +38,7 @@ async function writeContent(path: string, content: Content): Promise<boolean> {
       if (length >= WRITE_BYTES) await flush();
     }
     await flush();
-    // The system's own time stamps move in steps of milliseconds, too coarse to tell two versions apart.
-    const now = (performance.timeOrigin + performance.now()) / 1000;
+    const now = preciseNow();
     await handle?.utimes(now, now);
     await handle?.datasync();
     return handle !== undefined;
@@ -45,24 +47,46 @@ async function writeContent(path: string, content: Content): Promise<boolean> {
   }
 }
 
+/** False if another process has it. */
+function takeLock(lock: string): boolean {
+  try {
+    mkdirSync(lock);
+    return true;
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw error;
+    const held = statSync(lock, { throwIfNoEntry: false });
+    if (held && Date.now() - held.mtimeMs > STALE_LOCK_MS) rmSync(lock, { recursive: true, force: true });
+    return false;
+  }
+}
+
 /** Runs `action`, which is synchronous so that the lock is brief, while no other process does so for `path`. */
 async function locked<T>(path: string, action: () => T): Promise<T> {
   const lock = hiddenSibling(path, "lock");
-  for (;;) {
-    try {
-      mkdirSync(lock);
-      break;
-    } catch (error) {
-      if (codeOf(error) !== "EEXIST") throw error;
-      const held = statSync(lock, { throwIfNoEntry: false });
-      if (held && Date.now() - held.mtimeMs > STALE_LOCK_MS) rmSync(lock, { recursive: true, force: true });
-      else await setTimeout(2);
-    }
-  }
+  while (!takeLock(lock)) await setTimeout(2);
   try {
     return action();
   } finally {
     rmSync(lock, { recursive: true, force: true });
+  }
+}
+
+/** Replaces a small file that exists, as safely as `updateFile`. `alongside` runs just before, and may still refuse. */
+export function updateFileSync(
+  path: string,
+  change: (current: Uint8Array) => Uint8Array,
+  alongside?: () => void,
+): void {
+  const [lock, draft] = [hiddenSibling(path, "lock"), hiddenSibling(path, randomBytes(6).toString("hex"))];
+  while (!takeLock(lock)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+  try {
+    writeFileSync(draft, change(readFileSync(path)), { flush: true });
+    const now = preciseNow();
+    utimesSync(draft, now, now);
+    alongside?.();
+    renameSync(draft, path);
+  } finally {
+    for (const leftover of [draft, lock]) rmSync(leftover, { recursive: true, force: true });
   }
 }
 
