@@ -57,7 +57,7 @@ export function writeDeclarations(folder) {
   const project = {
     extends: join(ROOT, "tsconfig.json"),
     compilerOptions,
-    include: [],
+    include: [join(ROOT, "packages/*/src/**/*.d.ts")],
     files: sources.map((file) => join(ROOT, file)),
   };
   try {
