@@ -82,7 +82,7 @@ test("nodes are selected, moved, cut, joined and deleted, and every step is undo
   expect((await annotationOf(page)).version).toBe(30);
 });
 
-test("after an undo the tracing goes on from the node before", async ({ page, user }) => {
+test("tracing goes on from the node before an undo, and straight through the slices", async ({ page, user }) => {
   await trace(page, user, A, B, C);
   await press(page, "Control+z");
   await clickVoxel(page, D);
@@ -94,6 +94,10 @@ test("after an undo the tracing goes on from the node before", async ({ page, us
       ],
     },
   ]);
+  await clickVoxel(page, D);
+  await press(page, "f");
+  await clickVoxel(page, [D[0], D[1], 5]);
+  expect(await positionsOf(page)).toEqual([[A, B, D, [D[0], D[1], 5]]]);
 });
 
 test("branch points are a stack, and comments are found again", async ({ page, user }) => {

@@ -1,4 +1,5 @@
-import { add, subtract, type Vec3 } from "@lamella/geometry";
+import { add, dot, subtract, type Vec3 } from "@lamella/geometry";
+import { paneView } from "@lamella/scene";
 import { IconVectorSpline } from "@tabler/icons-react";
 import {
   type Drag,
@@ -26,6 +27,12 @@ function hintsFor({ ctrl, alt, shift }: Modifiers, isPlane: boolean, mayEdit: bo
   return [click("Add or select node"), { input: "Drag node", action: "Move it" }];
 }
 
+/** A neurite that runs straight through the slices puts the next node right behind the active one, which still shows. */
+function isBehind(tracer: Tracer, id: number, { workspace, pane, voxel }: PointerInput): boolean {
+  const { ahead } = paneView(workspace.scene.get(), pane);
+  return voxel !== undefined && Math.abs(dot(subtract(tracer.skeleton.node(id).position, voxel), ahead)) >= 1;
+}
+
 function click(tracer: Tracer, input: PointerInput): boolean {
   const { button, ctrl, alt, shift, voxel, workspace, pane } = input;
   if (button !== "left") return false;
@@ -34,7 +41,7 @@ function click(tracer: Tracer, input: PointerInput): boolean {
   if (ctrl && !shift && voxel) {
     if (active === null) notice("Click a node first");
     else tracer.moveNode(active, voxel);
-  } else if (node === undefined) {
+  } else if (node === undefined || (node === active && isBehind(tracer, node, input))) {
     if (!voxel || shift || alt) return false;
     tracer.addNode(workspace, voxel, pane.type);
   } else if (shift && alt) tracer.joinWithActive(node);
