@@ -57,7 +57,10 @@ export function writeDeclarations(folder) {
   const project = {
     extends: join(ROOT, "tsconfig.json"),
     compilerOptions,
-    include: [join(ROOT, "packages/*/src/**/*.d.ts")],
+    // The compiler emits nothing for what it reaches only through node_modules.
+    include: ["*/src/**/*.d.ts", "geometry/src/index.ts", "flows/src/index.ts"].map((files) =>
+      join(ROOT, "packages", files),
+    ),
     files: sources.map((file) => join(ROOT, file)),
   };
   try {
