@@ -1,4 +1,4 @@
-import type { Max, Mean, Median, Min, Mode, Nearest } from "./filters";
+import { Max, Mean, Median, Min, Mode, Nearest } from "./filters";
 import { evenLanes, oddLanes } from "./lanes";
 
 function left<T>(at: usize, fx: usize): v128 {
