@@ -2,13 +2,17 @@
 
 import hashlib
 import json
+import os
+from pathlib import Path
 
 import pytest
 import webknossos as wk
 
 from lamella_cli import cutout, lamella
 
-IMAGES = ["em-vnc-labels", "tiff-lzw", "tiff-multipage", "tiff-rgb", "tiff-ome", "tiff-16bit"]
+DATA = os.environ.get("LAMELLA_TEST_DATA")
+# Without the data, one test stands for all, and says why it is skipped.
+NAMES = [case["name"] for case in json.loads(Path(DATA, "volumes/expected.json").read_text())] if DATA else ["all"]
 
 
 @pytest.fixture(scope="module")
@@ -20,11 +24,24 @@ def sha256(voxels):
     return hashlib.sha256(voxels.tobytes()).hexdigest()
 
 
-@pytest.mark.parametrize("name", [*IMAGES, "zarr3-sharded-rgb", "zarr3-4d"])
+@pytest.mark.parametrize("name", NAMES)
 def test_a_volume_reads_exactly(tmp_path, volumes, cases, name):
     case = cases[name]
-    positions = [f"--at={axis}={position}" for axis, position in case.get("at", {}).items()]
-    assert sha256(cutout(volumes / case["path"], tmp_path, *positions)) == case["sha256"]
+    options = [f"--at={axis}={position}" for axis, position in case.get("at", {}).items()]
+    if "layer" in case:
+        options += ["--layer", case["layer"]]
+    parts = [(case, [])]
+    if region := case.get("region"):
+        parts = [(region, ["--box", ",".join(map(str, region["topLeft"] + region["size"]))])]
+    if coarser := case.get("coarser"):
+        parts.append((coarser, ["--mag", "-".join(map(str, coarser["mag"]))]))
+    for expected, selection in parts:
+        voxels = cutout(volumes / case["path"], tmp_path, *options, *selection)
+        assert (voxels.dtype.name, voxels.shape) == (case["dtype"], (*expected["size"][::-1], case["channels"]))
+        if "sha256" in expected:
+            assert sha256(voxels) == expected["sha256"]
+        else:  # JPEG decoders differ slightly.
+            assert voxels.sum() == pytest.approx(expected["sum"], rel=1e-3)
 
 
 def test_real_em_converts_with_its_segmentation(tmp_path, volumes, cases):

@@ -4,6 +4,19 @@ import { recordId } from "./ids";
 
 const vec3 = z.tuple([z.number(), z.number(), z.number()]).readonly();
 
+const viewConfiguration = z.object({
+  /** Red, green and blue, from 0 to 255. */
+  color: vec3.optional(),
+  /** From 0 to 100. */
+  alpha: z.number().optional(),
+  intensityRange: z.tuple([z.number(), z.number()]).readonly().optional(),
+  /** The ends of the histogram. */
+  min: z.number().optional(),
+  max: z.number().optional(),
+  isDisabled: z.boolean().optional(),
+  isInverted: z.boolean().optional(),
+});
+
 export const layerInfoSchema = z.object({
   name: z.string(),
   category: z.enum(["color", "segmentation"]),
@@ -18,19 +31,9 @@ export const layerInfoSchema = z.object({
   dataFormat: z.string(),
   /** In decimal digits. */
   largestSegmentId: z.string().optional(),
-  defaultViewConfiguration: z
-    .object({
-      /** Red, green and blue, from 0 to 255. */
-      color: vec3.optional(),
-      /** From 0 to 100. */
-      alpha: z.number().optional(),
-      intensityRange: z.tuple([z.number(), z.number()]).readonly().optional(),
-      /** The ends of the histogram. */
-      min: z.number().optional(),
-      max: z.number().optional(),
-      isDisabled: z.boolean().optional(),
-      isInverted: z.boolean().optional(),
-    })
+  defaultViewConfiguration: viewConfiguration
+    /** `channels` is for a layer whose channels are shown one by one. */
+    .extend({ channels: z.array(viewConfiguration).optional() })
     .optional(),
 });
 

@@ -16,17 +16,25 @@ import { addResampleCommands } from "./resample-commands";
 export function addDatasetCommands(program: Command): void {
   program
     .command("convert")
-    .summary("make a dataset of TIFF or PNG images")
-    .description("Make a dataset of TIFF or PNG images, or add them to one as a layer. Resumes when run again.")
-    .argument("<source>", "an image file, or a folder of slices")
-    .argument("<destination>", "the dataset's folder")
-    .option("--voxel-size <x,y,z>", "the size of a voxel (default: the dataset's, or the images')", voxelSizeArgument)
+    .summary("make a dataset of images, or of data in another format")
+    .description("Make a dataset of a source, or add the source to one. Resumes when run again.")
+    .argument("<source>", READABLE)
+    .argument("<destination>", "the dataset's folder, or an s3 URL")
+    .option("--voxel-size <x,y,z>", "the size of a voxel (default: the dataset's, or the source's)", voxelSizeArgument)
     .option("--unit <unit>", "the unit of the voxel size, such as um (default: nm)", unitArgument)
-    .option("--layer <name>", "the layer's name (default: its category)")
-    .addOption(
-      new Option("--category <category>", "what the images show").choices(["color", "segmentation"]).default("color"),
+    .option("--layer <name>", "the layer's name (default: that in the source, else its category)")
+    .option(
+      "--source-layer <name>",
+      "the layer of the source to take (default: all, unless --layer or --category picks one)",
     )
-    .option("--format <format>", "how to store the layer", "zarr3")
+    .addOption(axesOption())
+    .addOption(
+      new Option("--category <category>", "what the images show (default: as the source says, else color)").choices([
+        "color",
+        "segmentation",
+      ]),
+    )
+    .option("--format <format>", "zarr3, zarr2, wkw or precomputed", "zarr3")
     .option("--no-downsample", "write only the finest mag")
     .addOption(jobsOption())
     .addOption(queueOption("run the tasks on the workers of this queue").conflicts("jobs"))
@@ -35,6 +43,7 @@ export function addDatasetCommands(program: Command): void {
       examples(
         "lamella convert slices/ cortex --voxel-size 4,4,40",
         "lamella convert labels.tif cortex --category segmentation --layer cells",
+        "lamella convert https://example.org/embryo.ome.zarr embryo --format wkw",
       ),
     )
     .action(async (source: string, destination: string, flags: ConvertFlags) =>

@@ -1,25 +1,35 @@
 import { Dependency, flowSchema, inDryrun, type Task, taskableOperation } from "@lamella/flows";
-import { openVolume, type Volume } from "@lamella/formats/node";
-import { type Box, dtypeBytes, FINEST_MAG, product, tileBox, type Vec3, type VoxelArray } from "@lamella/geometry";
+import { type Box, boxInMag, type Mag, tileBox, type VoxelArray } from "@lamella/geometry";
+import { positionsOn } from "../axes";
 import { Dataset } from "../dataset";
+import { MagArray } from "../mag-array";
 import { PropertiesFile } from "../properties-file";
-import { fillCoarserMags, SHARD_SHAPE } from "./layout";
+import { openSource, type SourceLayer } from "../source";
+import type { AxisPositions } from "../terms";
+import { chooseLayer, layerByLayer } from "./choice";
+import { entryOf, fillCoarserMags, taskShapeOf } from "./layout";
 import { type Conversion, type ConversionPlan, planConversion } from "./plan";
-import { Staging } from "./staging";
+import { stagingFor } from "./staging";
 
 interface SliceCopy {
-  readonly source: string;
+  readonly source: ConversionPlan["source"];
   readonly dataset: string;
   readonly layer: string;
+  readonly mag: Mag;
   readonly labels: boolean;
   readonly revision: string;
 }
 
-/** Images decode in whole rows, so a task takes as many shards side by side as fit in this. */
-const TASK_BYTES = 128 * 2 ** 20;
-
 /** Opening a stack reads every file's header, so a thread keeps the one that it works on. */
-let lastOpened: { revision: string; volume: Volume } | undefined;
+let lastOpened: { revision: string; layer: SourceLayer } | undefined;
+
+async function sourceOf({ source, dataset, labels, revision }: SliceCopy): Promise<SourceLayer> {
+  if (lastOpened?.revision === revision) return lastOpened.layer;
+  const opened = await openSource(source.path, { ...source, labels });
+  const layer = chooseLayer(opened, { source: source.path, sourceLayer: source.layer, destination: dataset });
+  lastOpened = { revision, layer };
+  return layer;
+}
 
 function largestOf(ids: VoxelArray | readonly bigint[]): bigint {
   let largest = ids[0];
@@ -29,12 +39,16 @@ function largestOf(ids: VoxelArray | readonly bigint[]): bigint {
 
 /** Returns the largest value of a segmentation's box. */
 export const copySlices = taskableOperation(
-  async ({ source, dataset, layer, labels, revision }: SliceCopy, box: Box): Promise<bigint> => {
-    const volume = lastOpened?.revision === revision ? lastOpened.volume : await openVolume(source, { labels });
-    lastOpened = { revision, volume };
-    const target = (await PropertiesFile.read(dataset)).magArray(layer, FINEST_MAG);
-    const voxels = await volume.read(box);
-    await target.write(box, async () => voxels);
+  async (copy: SliceCopy, box: Box, at: AxisPositions): Promise<bigint> => {
+    const { dataset, layer, mag, labels } = copy;
+    const file = await PropertiesFile.read(dataset);
+    const voxels = await (await sourceOf(copy)).read(mag, box, at);
+    await new MagArray(file.store, file.layer(layer), entryOf(layer, mag)).write(
+      box,
+      async () => voxels,
+      undefined,
+      at,
+    );
     return labels ? largestOf(voxels.data) : 0n;
   },
   { operationName: "lamella.convert" },
@@ -42,18 +56,19 @@ export const copySlices = taskableOperation(
 
 export const plannedConversionFlow = flowSchema(async function* conversion(plan: ConversionPlan) {
   const { source, layer } = plan;
-  const staging = new Staging(plan);
+  const staging = stagingFor(plan);
   const revision = inDryrun() ? "" : await staging.prepare();
   const labels = layer.category === "segmentation";
-  const shardBytes = product(SHARD_SHAPE) * dtypeBytes(layer.dtype) * layer.channels;
-  const [width, height, depth] = SHARD_SHAPE;
-  const taskShape: Vec3 = [width * Math.max(1, Math.floor(TASK_BYTES / shardBytes)), height, depth];
+  const copy = { source, dataset: staging.path, layer: layer.name, mag: layer.finestMag, labels, revision };
+  const whole = boxInMag(layer.boundingBox, layer.finestMag);
 
   const withIds: Task<bigint>[] = [];
-  for (const box of tileBox(layer.boundingBox, taskShape)) {
-    const task = copySlices.makeTask({ source, dataset: staging.path, layer: layer.name, labels, revision }, box);
-    if (labels) withIds.push(task);
-    yield task;
+  for (const at of positionsOn(layer.additionalAxes)) {
+    for (const box of tileBox(whole, taskShapeOf(whole, layer.format, layer))) {
+      const task = copySlices.makeTask(copy, box, at);
+      if (labels) withIds.push(task);
+      yield task;
+    }
   }
   yield [new Dependency(), fillCoarserMags(staging.path, layer, revision), new Dependency()];
   if (inDryrun()) return;
@@ -67,5 +82,9 @@ export const plannedConversionFlow = flowSchema(async function* conversion(plan:
 
 /** A conversion as a part of a larger flow. `convert` runs one alone, and also tidies up after bad input. */
 export const conversionFlow = flowSchema(async function* conversionFlow(conversion: Conversion) {
-  yield plannedConversionFlow(await planConversion(conversion));
+  for (const [index, part] of (await layerByLayer(conversion)).entries()) {
+    // A layer takes over the mags of those before it.
+    if (index > 0) yield new Dependency();
+    yield plannedConversionFlow(await planConversion(part));
+  }
 });

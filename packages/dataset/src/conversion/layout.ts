@@ -1,38 +1,63 @@
 import type { Flow } from "@lamella/flows";
-import type { LayerCategory } from "@lamella/formats/node";
-import { type Box, FINEST_MAG, type Mag, multiply, type Vec3 } from "@lamella/geometry";
+import type { LayerCategory, MagProperties, VoxelType } from "@lamella/formats/node";
+import { type Box, boxEnd, dtypeBytes, FINEST_MAG, type Mag, magName, product, type Vec3 } from "@lamella/geometry";
 import type { Layer } from "../layer";
 import { pyramidFlow } from "../pyramid/flow";
+import type { AdditionalAxis, MagLayout } from "../terms";
 
-const CHUNK_SHAPE: Vec3 = [32, 32, 32];
 /** One chunk deep, so that a task fills whole files from 32 slices. */
-const CHUNKS_PER_SHARD: Vec3 = [32, 32, 1];
-export const SHARD_SHAPE = multiply(CHUNK_SHAPE, CHUNKS_PER_SHARD);
+export const SHARD_SHAPE: Vec3 = [1024, 1024, 32];
 
-/** A layer that is made from slices. */
-export interface NewLayer {
+/** Images decode in whole rows, so a task takes as many shards side by side as fit in this. */
+const TASK_BYTES = 128 * 2 ** 20;
+
+/** Formats without shards get larger chunks, for fewer files. */
+export function layoutOf(format: string): MagLayout {
+  if (format === "zarr3") return { chunkShape: [32, 32, 32], shardShape: SHARD_SHAPE, compress: true };
+  if (format === "wkw") return { chunkShape: [32, 32, 32], shardShape: [256, 256, 256], compress: true };
+  return { chunkShape: [64, 64, 64], shardShape: [64, 64, 64], compress: true };
+}
+
+/** Whole shards of `box`, which is in voxels of their mag. */
+export function taskShapeOf(box: Box, format: string, { dtype, channels }: VoxelType): Vec3 {
+  const { shardShape } = layoutOf(format);
+  const [width, height, depth] = shardShape;
+  const shards = Math.max(1, Math.floor(TASK_BYTES / (product(shardShape) * dtypeBytes(dtype) * channels)));
+  const across = Math.min(shards, Math.ceil(boxEnd(box)[0] / width));
+  return [width * across, Math.min(SHARD_SHAPE[1], height * Math.floor(shards / across)), depth];
+}
+
+/** A layer that is made from one mag of a source. */
+export interface NewLayer extends Partial<VoxelType> {
   readonly name: string;
   readonly category: LayerCategory;
   readonly boundingBox: Box;
-  /** Above mag 1. */
+  readonly additionalAxes?: readonly AdditionalAxis[];
+  /** Default: zarr3. */
+  readonly format?: string;
+  /** Default: mag 1. */
+  readonly finestMag?: Mag;
   readonly coarserMags: readonly Mag[];
 }
 
-export async function addEmptyMags(layer: Layer, coarserMags: readonly Mag[]): Promise<void> {
-  for (const mag of [FINEST_MAG, ...coarserMags]) {
-    await layer.addMag(mag, { chunkShape: CHUNK_SHAPE, chunksPerShard: CHUNKS_PER_SHARD });
-  }
+/** Tasks go by this, because a layer need not list its mags until they are whole. */
+export const entryOf = (layer: string, mag: Mag): MagProperties => ({ mag, path: `./${layer}/${magName(mag)}` });
+
+export async function addEmptyMags(layer: Layer, coarserMags: readonly Mag[], finestMag = FINEST_MAG): Promise<void> {
+  for (const mag of [finestMag, ...coarserMags]) await layer.addMag(mag, layoutOf(layer.dataFormat));
 }
 
-export const fillCoarserMags = (dataset: string, layer: NewLayer, revision: string): Flow =>
-  pyramidFlow(
+export function fillCoarserMags(dataset: string, layer: NewLayer, revision: string): Flow {
+  const { name, boundingBox, additionalAxes, coarserMags, finestMag = FINEST_MAG, format = "zarr3" } = layer;
+  const { dtype = "uint64", channels = 1 } = layer;
+  return pyramidFlow(
     {
-      dataset,
-      layer: layer.name,
-      boundingBox: layer.boundingBox,
+      ...{ dataset, layer: name, boundingBox, additionalAxes, revision },
       interpolation: layer.category === "color" ? "median" : "mode",
-      revision,
+      unlisted: [finestMag, ...coarserMags].map((mag) => entryOf(name, mag)),
+      voxelBytes: dtypeBytes(dtype) * channels,
     },
-    FINEST_MAG,
-    layer.coarserMags.map((mag) => ({ mag, shardShape: SHARD_SHAPE })),
+    finestMag,
+    coarserMags.map((mag) => ({ mag, shardShape: layoutOf(format).shardShape })),
   );
+}

@@ -6,14 +6,16 @@ import {
   arrayFormat,
   codeOf,
   FormatError,
+  isUrl,
   openStore,
   PROPERTIES_FILE,
   removeUnfinishedFiles,
 } from "@lamella/formats/node";
-import { Dataset } from "../dataset";
 import { PropertiesFile } from "../properties-file";
 import { addEmptyMags } from "./layout";
+import { addPlannedLayer, createDataset } from "./new-layer";
 import type { ConversionPlan } from "./plan";
+import { RemoteStaging } from "./remote-staging";
 
 /** Written last, so a folder that has it is ready for tasks. */
 const REVISION_FILE = ".revision";
@@ -25,6 +27,7 @@ const prefixFor = (destination: string, layer: string): string => `.${basename(d
 
 /** Deletes what unfinished conversions into this layer have written. */
 export async function discardStaging(destination: string, layer: string): Promise<void> {
+  if (isUrl(destination)) return;
   const target = resolve(destination);
   for (const place of placesFor(target)) {
     for (const name of await readdir(place).catch(() => [])) {
@@ -35,7 +38,7 @@ export async function discardStaging(destination: string, layer: string): Promis
 }
 
 /** A hidden dataset that takes a conversion's voxels, so that the destination gains a whole layer or nothing. */
-export class Staging {
+class Staging {
   readonly path: string;
 
   constructor(private readonly plan: ConversionPlan) {
@@ -53,7 +56,7 @@ export class Staging {
    * keeps a checkpoint from vouching for voxels that have been deleted.
    */
   async prepare(): Promise<string> {
-    const { destination, voxelSize, format, layer } = this.plan;
+    const { destination, layer } = this.plan;
     const [staged, published] = [join(this.path, layer.name), join(destination, layer.name)];
     const revision = await readFile(join(this.path, REVISION_FILE), "utf8").catch(() => "");
     // A run ended between moving the layer and listing it.
@@ -62,14 +65,8 @@ export class Staging {
     if (revision && existsSync(staged)) return revision;
 
     await rm(this.path, { recursive: true, force: true });
-    const dataset = await Dataset.create(this.path, {
-      name: basename(destination),
-      voxelSize: voxelSize.factor,
-      unit: voxelSize.unit,
-    });
-    const { category, boundingBox, dtype: dtypePerChannel, channels: numChannels } = layer;
-    const options = { category, boundingBox, dtypePerChannel, numChannels, dataFormat: format };
-    await addEmptyMags(await dataset.addLayer(layer.name, options), layer.coarserMags);
+    const added = await addPlannedLayer(await createDataset(this.path, this.plan), this.plan);
+    await addEmptyMags(added, layer.coarserMags, layer.finestMag);
     const fresh = randomUUID();
     await writeFile(join(this.path, REVISION_FILE), fresh);
     return fresh;
@@ -97,14 +94,17 @@ export class Staging {
   }
 
   private async moveLayer(): Promise<void> {
-    const { destination, layer, format } = this.plan;
+    const { destination, layer } = this.plan;
     const staged = await PropertiesFile.read(this.path);
     const store = openStore(destination);
     const target = existsSync(join(destination, PROPERTIES_FILE))
       ? await PropertiesFile.read(destination)
       : await PropertiesFile.create(store, { ...staged.current, dataLayers: [] });
-    await arrayFormat(format).describeDataset(store);
+    await arrayFormat(layer.format).describeDataset(store);
     await rename(join(this.path, layer.name), join(destination, layer.name));
     await target.addLayer(staged.layer(layer.name));
   }
 }
+
+export const stagingFor = (plan: ConversionPlan): Staging | RemoteStaging =>
+  isUrl(plan.destination) ? new RemoteStaging(plan) : new Staging(plan);

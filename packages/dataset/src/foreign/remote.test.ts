@@ -4,7 +4,7 @@ import { S3 } from "@aws-sdk/client-s3";
 import { openStore } from "@lamella/formats/node";
 import { buildApp } from "fauxqs";
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
-import { confineDataset, Dataset, linkRemoteDataset } from "../node";
+import { confineDataset, convert, Dataset, linkRemoteDataset } from "../node";
 import { folderWith, noise, readFirstLayer, writeNoise } from "../testing/datasets";
 import { serveFolder } from "../testing/web-server";
 
@@ -79,6 +79,17 @@ describe("on S3", () => {
     const expected = await writeNoise(`s3://lab/${format}`, format);
     expect(await readFirstLayer(Dataset.open(`s3://${new URL(endpoint).host}/lab/${format}`))).toBe(expected);
     expect((await Dataset.open(`s3://lab/${format}/em`)).layers[0].mags).toHaveLength(1);
+  });
+
+  test("a conversion into a bucket lists its mags only when they are whole, and resumes", async () => {
+    const [source, destination] = [folderWith(), "s3://lab/converted"];
+    const expected = await writeNoise(source);
+    const stop = new AbortController();
+    const checkpoint = { load: () => [], append: () => stop.abort(new Error("stopped")) };
+    await expect(convert({ source, destination }, { signal: stop.signal, checkpoint })).rejects.toThrow("stopped");
+    expect((await Dataset.open(destination)).getLayer("em").mags).toEqual([]);
+    expect(await readFirstLayer(convert({ source, destination }))).toBe(expected);
+    expect((await Dataset.open(destination)).getLayer("em").mags).toHaveLength(3);
   });
 
   test("a large file goes up in parts, and empty content deletes it", async () => {

@@ -1,15 +1,13 @@
 import { createCipheriv } from "node:crypto";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Box } from "@lamella/geometry";
-import { onTestFinished } from "vitest";
+import { scratchFolder } from "../../../../scripts/testing/scratch-folder";
 import { Dataset } from "../dataset";
 
 /** A folder with these files, until the test ends. Anything but bytes is written as JSON. */
 export function folderWith(files: Record<string, object> = {}): string {
-  const folder = mkdtempSync(join(tmpdir(), "lamella-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = scratchFolder();
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content instanceof Uint8Array ? content : JSON.stringify(content));

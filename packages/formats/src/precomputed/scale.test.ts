@@ -1,16 +1,15 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { allocateVoxels } from "@lamella/geometry";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
+import { scratchFolder } from "../../../../scripts/testing/scratch-folder";
 import { openPrecomputedScale, openStore, updatePrecomputedInfo } from "../node";
 
 const box = { topLeft: [-3, 10, 5], size: [13, 9, 4] };
 
 async function volume(data_type, encoding, num_channels = 1) {
-  const folder = mkdtempSync(join(tmpdir(), "precomputed-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = scratchFolder();
   const scale = { key: "s", size: box.size, voxel_offset: box.topLeft, resolution: [4, 4, 40], encoding };
   const scales = [{ ...scale, chunk_sizes: [[10, 16, 4]], compressed_segmentation_block_size: [4, 4, 3] }];
   await updatePrecomputedInfo(openStore(folder), () => ({ type: "image", data_type, num_channels, scales }));

@@ -41,12 +41,15 @@ function sceneLayers(datasetId: string, info: LayerInfo): SceneLayer[] {
   if (mags.length === 0 || isEmptyBox(boundingBox)) return [];
   const additionalAxes = info.additionalAxes?.map((axis) => ({ ...axis, value: axis.bounds[0] }));
   const source = { url: layerDataPath(datasetId, name), dtype, boundingBox, mags, additionalAxes };
-  if (channels === 1 || (channels === 3 && dtype === "uint8")) {
+  if (channels === 1 || (channels === 3 && dtype === "uint8" && !info.defaultViewConfiguration?.channels)) {
     return [configured(createLayer(name, category, { ...source, channel: channels === 1 ? 0 : "rgb" }), info)];
   }
   return Array.from({ length: channels }, (_, channel) => {
     const layer = createLayer(`${name}/${channel}`, category, { ...source, channel });
-    return configured(layer, info, CHANNEL_COLORS[channel % CHANNEL_COLORS.length]);
+    const own = info.defaultViewConfiguration?.channels?.[channel];
+    const defaultViewConfiguration = { ...info.defaultViewConfiguration, ...own };
+    const tint = own?.color ? undefined : CHANNEL_COLORS[channel % CHANNEL_COLORS.length];
+    return configured(layer, { ...info, defaultViewConfiguration }, tint);
   });
 }
 

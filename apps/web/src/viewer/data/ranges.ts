@@ -40,8 +40,11 @@ export async function autoClip(scene: SceneStore, access: DatasetAccess, layer: 
  */
 export async function fitUnsetRanges({ dataset, scene, access }: WorkspaceHandle, fresh: Scene): Promise<void> {
   const unset = dataset.layers.filter(
-    ({ category, dtype, defaultViewConfiguration }) =>
-      category === "color" && dtype !== "uint8" && !defaultViewConfiguration?.intensityRange,
+    ({ category, dtype, defaultViewConfiguration: wishes }) =>
+      category === "color" &&
+      dtype !== "uint8" &&
+      !wishes?.intensityRange &&
+      !wishes?.channels?.every((own) => own.intensityRange),
   );
   const urls = new Set(unset.map(({ name }) => layerDataPath(dataset.id, name)));
   const layers = scene
