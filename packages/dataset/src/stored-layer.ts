@@ -130,7 +130,7 @@ export class StoredLayer {
       const layer = this.file.layer(this.name, properties);
       layer.mags = layer.mags.filter((entry) => !equal(entry.mag, mag));
     });
-    await this.describe();
+    await this.describe(pathWithin(this.path, store.location));
     if (isInside) await removeFolder(store);
   }
 
@@ -163,7 +163,7 @@ export class StoredLayer {
   }
 
   /** Brings the files by which other tools find the mags in line with the properties, also beside other writers. */
-  private async describe(): Promise<void> {
+  private async describe(deleted?: string): Promise<void> {
     for (let described = ""; described !== this.mags.join(" "); await this.file.reload()) {
       described = this.mags.join(" ");
       const levels = this.mags.flatMap((mag) => {
@@ -171,7 +171,7 @@ export class StoredLayer {
         return path ? [{ mag, path }] : [];
       });
       const { factor: voxelSize, unit } = this.file.current.scale;
-      const pyramid = { voxelSize, unit, axisNames: axisNamesOf(this.properties), levels };
+      const pyramid = { voxelSize, unit, axisNames: axisNamesOf(this.properties), levels, deleted };
       await arrayFormat(this.properties.dataFormat).describeLayer(this.folder, pyramid);
     }
   }

@@ -14,10 +14,16 @@ export function decodeJsonText(bytes: Uint8Array, location: string): string {
   }
 }
 
+/** Python writes these bare, which JSON forbids. Zarr spells them as strings. */
+const quoteNonFinite = (text: string): string =>
+  /NaN|Infinity/.test(text)
+    ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/g, (match, bare) => (bare ? `"${bare}"` : match))
+    : text;
+
 export function parseJson<T>(text: string, schema: z.ZodType<T>, location: string): T {
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    value = JSON.parse(quoteNonFinite(text));
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length},` : "";

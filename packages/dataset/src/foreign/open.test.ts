@@ -124,3 +124,26 @@ test("old spellings of the properties are read, and unknown fields survive a cha
   const stored = JSON.parse(readFileSync(join(dataset.path, "datasource-properties.json"), "utf8"));
   expect([stored.owner, stored.dataLayers[0].lab]).toEqual(["us", { id: 1 }]);
 });
+
+test("Python's bare NaN, and the largest id, are read as fill values", async () => {
+  const firstVoxel = async (dtype, fill) => {
+    const text = JSON.stringify({ note: "a NaN", ...zarray([1, 1], dtype) }).replace(
+      '"fill_value":0',
+      `"fill_value":${fill}`,
+    );
+    return (await (await Dataset.open(folderWith({ ".zarray": Buffer.from(text) }))).layers[0].getMag(1).read())
+      .data[0];
+  };
+  expect(await firstVoxel("<f4", "NaN")).toBeNaN();
+  expect(await firstVoxel("<u8", "18446744073709551615")).toBe(2n ** 64n - 1n);
+});
+
+test("a precomputed layer's info follows its mags", async () => {
+  const folder = folderWith();
+  await writeNoise(folder, "precomputed");
+  const layer = (await Dataset.open(folder)).getLayer("em");
+  await layer.downsample();
+  await layer.deleteMag("2-2-1");
+  const { scales } = JSON.parse(readFileSync(join(folder, "em/info"), "utf8"));
+  expect(scales.map(({ key, resolution }) => `${key} ${resolution}`)).toEqual(["1 4,4,40", "4-4-1 16,16,40"]);
+});

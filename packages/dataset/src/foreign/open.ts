@@ -11,6 +11,7 @@ import {
   openStore,
   PROPERTIES_FILE,
   readProperties,
+  unlessDenied,
   type VoxelType,
   voxelTypeOf,
 } from "@lamella/formats/node";
@@ -49,7 +50,7 @@ async function withStoredType(store: ByteStore, layer: LayerProperties): Promise
 /** A dataset with properties, or data of another tool, which is then read-only. Undefined if `path` holds neither. */
 export async function findDataset(path: string, options: OpenOptions = {}): Promise<OpenedDataset | undefined> {
   const given = options.confined ? confined(openStore(path)) : openStore(path);
-  const properties = await readProperties(given);
+  const properties = await unlessDenied(readProperties(given));
   if (properties) {
     if (options.axes) throw new FormatError(`The axes of ${path} cannot be named: its ${PROPERTIES_FILE} does that`);
     const store = properties.confined ? confined(given) : given;

@@ -49,6 +49,15 @@ describe("over HTTP", () => {
     expect(requests.every((request) => request.url.endsWith("?token=x"))).toBe(true);
   });
 
+  test("a server that denies files with a dot first still serves a precomputed volume", async () => {
+    const folder = folderWith();
+    await writeNoise(folder, "precomputed");
+    const intercept = (request, response) => request.url.includes("/.") && response.writeHead(403).end();
+    const { url } = await serveFolder(folder, { intercept });
+    expect((await Dataset.open(`${url}/em`)).voxelSize).toEqual([4, 4, 40]);
+    await expect(Dataset.open(`${url}/none`)).rejects.toThrow("status 403");
+  });
+
   test("a request that fails or breaks off is made again", async () => {
     const folder = folderWith();
     const expected = await writeNoise(folder);

@@ -83,7 +83,9 @@ export function isAllZero(data: VoxelArray): boolean {
 }
 
 export function fillValues(data: VoxelArray, value: number): void {
-  if (data instanceof BigUint64Array || data instanceof BigInt64Array) data.fill(BigInt(value));
+  // JSON's parser rounds the largest value of each type up to the first that it cannot hold.
+  if (data instanceof BigUint64Array) data.fill(BigInt(value) - BigInt(value === 2 ** 64));
+  else if (data instanceof BigInt64Array) data.fill(BigInt(value) - BigInt(value === 2 ** 63));
   else data.fill(value);
 }
 

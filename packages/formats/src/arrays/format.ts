@@ -7,6 +7,8 @@ export interface PyramidDescription {
   readonly unit: LengthUnit;
   /** The dimensions of the arrays. Default: c, x, y, z. */
   readonly axisNames?: readonly string[];
+  /** The path of a mag that has just been deleted. */
+  readonly deleted?: string;
   /** Finest first, with paths relative to the layer's folder. */
   readonly levels: readonly { readonly mag: Mag; readonly path: string }[];
 }

@@ -1,4 +1,4 @@
-import { FormatError } from "../errors";
+import { Denied, FormatError } from "../errors";
 import { N5_ATTRIBUTES_KEY } from "../n5";
 import { INFO_KEY } from "../precomputed/info";
 import type { DatasetProperties } from "../properties/schema";
@@ -46,7 +46,16 @@ async function findImages(
   depth = 0,
 ): Promise<FoundImage[]> {
   let found: FoundImage[] | undefined;
-  for (const find of FINDERS) if (!found?.length) found = (await find(store, search)) ?? found;
+  let denial: Denied | undefined;
+  for (const find of FINDERS) {
+    try {
+      if (!found?.length) found = (await find(store, search)) ?? found;
+    } catch (error) {
+      if (!(error instanceof Denied)) throw error;
+      denial ??= error;
+    }
+  }
+  if (denial && !found?.length) throw denial;
   // Any folder in an N5 container is a group, with or without attributes.
   if (found?.length || (!found && depth === 0) || depth === MAX_DEPTH) return found ?? [];
   const names = ((await store.list?.(".")) ?? []).filter((name) => !/^(\.|__MACOSX$)|\.json$/.test(name));

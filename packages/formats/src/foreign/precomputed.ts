@@ -10,10 +10,9 @@ import { type Finder, MAX_LEVELS } from "./found";
 
 export const findPrecomputed: Finder = async (store) => {
   // A folder of slices may hold notes under the same name.
-  const text = Buffer.from((await getBytes(store, INFO_KEY)) ?? [])
-    .toString("latin1")
-    .replaceAll("\0", "");
-  const info = /"(scales|data_type|@type)"/.test(text) && (await readPrecomputedInfo(store));
+  const bytes = await getBytes(store, INFO_KEY);
+  const text = bytes && Buffer.from(bytes).toString("latin1").replaceAll("\0", "");
+  const info = text !== undefined && /^$|"(scales|data_type|@type)"/.test(text) && (await readPrecomputedInfo(store));
   if (!info) return undefined;
   const scales = info.scales.toSorted((a, b) => product(a.resolution) - product(b.resolution)).slice(0, MAX_LEVELS);
   if (scales.length === 0) throw new FormatError(`${store.locate(INFO_KEY)} lists no scales`);

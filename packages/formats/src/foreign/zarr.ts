@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ArrayFormat } from "../arrays/format";
-import { FormatError } from "../errors";
+import { FormatError, unlessDenied } from "../errors";
 import { readJson } from "../json";
 import { type OmeAttributes, omeAttributes } from "../ome/metadata";
 import { readMultiscale } from "../ome/read";
@@ -40,7 +40,7 @@ async function imageIn(store: ByteStore, folder: string, version: Version, searc
 }
 
 async function labelsOf(store: ByteStore, version: Version, search: Search): Promise<FoundImage[]> {
-  const { labels = [] } = (await version.attributesOf(resolveStore(store, "labels"))) ?? {};
+  const { labels = [] } = (await unlessDenied(version.attributesOf(resolveStore(store, "labels")))) ?? {};
   if (labels.length > MAX_LABELS) throw new FormatError(`${store.location} exceeds the limit of ${MAX_LABELS} labels`);
   const images: FoundImage[] = [];
   for (const name of labels) {

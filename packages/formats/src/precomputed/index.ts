@@ -83,10 +83,11 @@ export const precomputed: ArrayFormat = {
     return growable(store, volume, info) as ChunkedArray;
   },
   describeDataset: async () => undefined,
-  async describeLayer(store, { levels }) {
-    const isListed = ({ key }: PrecomputedScaleInfo): boolean => levels.some(({ path }) => path === key);
+  async describeLayer(store, { deleted }) {
+    // A scale that the layer does not list may be another tool's, or one that a job is still filling.
+    const isKept = ({ key }: PrecomputedScaleInfo): boolean => key !== deleted;
     const info = await readPrecomputedInfo(store);
-    if (!info || info.scales.every(isListed)) return;
-    await updatePrecomputedInfo(store, (current = info) => ({ ...current, scales: current.scales.filter(isListed) }));
+    if (!info || info.scales.every(isKept)) return;
+    await updatePrecomputedInfo(store, (current = info) => ({ ...current, scales: current.scales.filter(isKept) }));
   },
 };

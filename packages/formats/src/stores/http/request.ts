@@ -1,7 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { setTimeout } from "node:timers/promises";
-import { codeOf, FormatError, messageOf } from "../../errors";
+import { codeOf, Denied, FormatError, messageOf } from "../../errors";
 import { type Answer, MAX_RESPONSE_BYTES } from "../remote-file";
 import { checkWrittenAddress, publicLookup } from "./addresses";
 
@@ -69,7 +69,9 @@ async function getOnce(first: URL, range: string | undefined, guarded: Guarded):
     if (status === 416 && range) return getOnce(first, undefined, guarded);
     if (status === 408 || status === 429 || status >= 500) throw new Error(`it answered with status ${status}`);
     if (status < 300 || status >= 400 || !headers.location) {
-      throw new FormatError(`${shown(first)} cannot be read: it answered with status ${status}`);
+      throw new (status === 403 ? Denied : FormatError)(
+        `${shown(first)} cannot be read: it answered with status ${status}`,
+      );
     }
     url = new URL(headers.location, url);
   }
