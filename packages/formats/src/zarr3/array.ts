@@ -1,6 +1,7 @@
 import type { Dtype } from "@lamella/geometry";
 import { type Block, isAllZero } from "../arrays/block";
 import type { ChunkedArray, ShardChange } from "../arrays/chunked-array";
+import { decodeOnce, fitsBucket } from "../arrays/decoded-chunks";
 import { gridPosition, type Index, type Region } from "../arrays/region";
 import { damaged, FormatError, messageOf } from "../errors";
 import { updateJson } from "../json";
@@ -56,7 +57,16 @@ export class Zarr3Array implements ChunkedArray {
 
   async readChunks(shard: Region, chunks: readonly Region[], visit: (chunk: Block) => void): Promise<void> {
     const key = this.keyOf(shard);
-    await withFile(this.store, key, (file) => this.visitChunks(file, this.store.locate(key), chunks, visit));
+    const location = this.store.locate(key);
+    await withFile(this.store, key, async (file) => {
+      if (chunks.length > 1 || fitsBucket(this.chunkShape)) return this.visitChunks(file, location, chunks, visit);
+      const block = await decodeOnce({ location, file, dtype: this.dtype }, chunks[0], async () => {
+        const copies: Block[] = [];
+        await this.visitChunks(file, location, chunks, (chunk) => copies.push({ ...chunk, data: chunk.data.slice() }));
+        return copies.at(0);
+      });
+      if (block) visit(block);
+    });
   }
 
   updateShard(shard: Region, change: ShardChange): Promise<void> {
