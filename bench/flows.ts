@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { startScratchDatabase } from "../scripts/testing/scratch-database";
+import { median, report } from "./report";
 
 const ROUNDS = 3;
 const PROGRAM = fileURLToPath(new URL("./flows/measure.mjs", import.meta.url));
@@ -14,8 +15,6 @@ interface Measurement {
 }
 
 type Setup = readonly [name: string, tasks: number, concurrency?: number, url?: string];
-
-const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Takes the set-ups in turn, so that a change in the machine's load meets all of them, and returns their medians. */
 async function compare(...setups: Setup[]): Promise<Measurement[]> {
@@ -30,13 +29,6 @@ async function compare(...setups: Setup[]): Promise<Measurement[]> {
     seconds: median(own.map((run) => run.seconds)),
     peakMiB: median(own.map((run) => run.peakMiB)),
   }));
-}
-
-function report(what: string, figure: number, baselineName: string, baseline: number, goal: string): void {
-  const show = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  console.log(
-    `${what}: ${show(figure)}\n  ${baselineName}: ${show(baseline)}\n  ratio ${(figure / baseline).toFixed(2)} (goal: ${goal})`,
-  );
 }
 
 const PARTS: Record<string, () => Promise<void>> = {

@@ -40,3 +40,13 @@ export function install() {
   run("npm", [...(isInstalled ? ["install", "--no-save"] : ["ci"]), "--ignore-scripts", "--include=dev"], TO_STDERR);
   utimesSync(installed, new Date(), new Date());
 }
+
+/** @returns {string} the interpreter of a virtual environment that holds interop/requirements.txt */
+export function preparePython() {
+  const isWindows = process.platform === "win32";
+  const python = join(ROOT, ".venv", isWindows ? "Scripts/python.exe" : "bin/python");
+  if (!existsSync(python)) run(isWindows ? "python" : "python3", ["-m", "venv", ".venv"], TO_STDERR);
+  const pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
+  run(python, [...pip, "--requirement", "interop/requirements.txt"], TO_STDERR);
+  return python;
+}

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { build, generate } from "./build.mjs";
-import { install, ROOT, run, TO_STDERR } from "./project.mjs";
+import { install, preparePython, ROOT, run } from "./project.mjs";
 
 /**
  * @param {string} folder
@@ -16,16 +16,6 @@ function choose(folder, suffix, name) {
   if (name !== undefined && names.includes(name)) return `${folder}/${name}${suffix}`;
   console.error(`${name ? `There is no ${folder}/${name}${suffix}. ` : ""}Name one of: ${names.join(", ")}`);
   return process.exit(1);
-}
-
-/** @returns {string} the interpreter of a virtual environment that holds interop/requirements.txt */
-function preparePython() {
-  const isWindows = process.platform === "win32";
-  const python = join(ROOT, ".venv", isWindows ? "Scripts/python.exe" : "bin/python");
-  if (!existsSync(python)) run(isWindows ? "python" : "python3", ["-m", "venv", ".venv"], TO_STDERR);
-  const pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
-  run(python, [...pip, "--requirement", "interop/requirements.txt"], TO_STDERR);
-  return python;
 }
 
 /** @type {Record<string, (args: string[]) => void | Promise<void>>} */

@@ -17,6 +17,7 @@ import {
 import type { Layer } from "./layer";
 import type { MagArray } from "./mag-array";
 import { compressMag } from "./mags/compress";
+import { readVoxels } from "./mags/large-read";
 import type { AxisPositions, MagLayout, RunOptions } from "./terms";
 
 export interface ReadOptions {
@@ -90,7 +91,7 @@ export class MagView {
   /** Like `read`, with the box in voxels of this mag. */
   async readInMag(box: Box, { at }: ReadOptions = {}): Promise<Voxels> {
     checkBox(box);
-    return this.array.read(box, at);
+    return readVoxels(this.layer.stored, this.mag, box, at);
   }
 
   /** Writes the voxels of this mag that `box`, in voxels of mag 1, touches. Each file changes atomically. */

@@ -1,2 +1,4 @@
 export * from "./library";
 export { workerModule } from "./threads/modules";
+/** @internal */
+export { startThread } from "./threads/start";

@@ -21,7 +21,8 @@ export const boxContains = (box: Box, point: Vec3): boolean =>
   AXES.every((axis) => point[axis] >= box.topLeft[axis] && point[axis] < box.topLeft[axis] + box.size[axis]);
 
 export function intersectBoxes(a: Box, b: Box): Box {
-  const [endA, endB] = [boxEnd(a), boxEnd(b)];
+  const endA = boxEnd(a);
+  const endB = boxEnd(b);
   return boxBetween(
     perAxis((axis) => Math.max(a.topLeft[axis], b.topLeft[axis])),
     perAxis((axis) => Math.min(endA[axis], endB[axis])),

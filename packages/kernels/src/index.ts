@@ -4,3 +4,4 @@ export { downsampleInto, downsampleVoxels, sourceBoxFor } from "./downsample";
 export { INTERPOLATIONS, type Interpolation } from "./interpolation";
 export { largestId } from "./largest";
 export { upsampleVoxels } from "./upsample";
+export { decodeZstdFrame } from "./zstd";

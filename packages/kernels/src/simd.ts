@@ -1,4 +1,4 @@
-import { bytesOf, type Dtype, dtypeBytes, isFloatDtype, product, type VoxelArray, valuesOf } from "@lamella/geometry";
+import { type Dtype, dtypeBytes, isFloatDtype, product, type VoxelArray, valuesOf } from "@lamella/geometry";
 import { copyRuns } from "./copy";
 import type { Interpolation, Value } from "./interpolation";
 import { offsetOf, type Reduction } from "./placement";
@@ -54,23 +54,24 @@ const clamp = (index: number, length: number): number => Math.max(0, Math.min(le
 
 /** One channel of whole windows needs no rearranging, so several planes go at once. */
 function reduceWholeWindows({ source, target, box, factors }: Reduction, filter: number): void {
-  const [width, height, depth] = box.size;
-  const valueBytes = dtypeBytes(source.dtype);
-  const outBytes = width * height * valueBytes;
-  const inBytes = outBytes * product(factors);
-  const batch = Math.min(depth, Math.ceil(BATCH_BYTES / inBytes));
+  const { size, topLeft } = box;
+  const valueBytes = source.data.BYTES_PER_ELEMENT;
+  const length = size[0] * valueBytes;
+  const fromPlane = length * size[1];
+  const inBytes = fromPlane * product(factors);
+  const batch = Math.min(size[2], Math.ceil(BATCH_BYTES / inBytes));
   const output = SCRATCH + batch * inBytes;
-  const { kernels, heap } = loadKernels(batch * (inBytes + outBytes) + OVERRUN_BYTES);
-  const [from, to, type] = [bytesOf(source.data), bytesOf(target.data), TYPES.indexOf(source.dtype)];
-  const [length, toRow] = [width * valueBytes, target.box.size[0] * valueBytes];
+  const { kernels, heap } = loadKernels(batch * (inBytes + fromPlane) + OVERRUN_BYTES);
+  const type = TYPES.indexOf(source.dtype);
+  const toRow = target.box.size[0] * valueBytes;
   const toPlane = toRow * target.box.size[1];
-  for (let z = 0; z < depth; z += batch) {
-    const planes = Math.min(batch, depth - z);
-    heap.set(from.subarray(z * inBytes, (z + planes) * inBytes), SCRATCH);
-    kernels.reducePlanes(filter, type, SCRATCH, output, width, height, planes, factors[0], factors[1], factors[2]);
-    const at = offsetOf(target, box.topLeft[0], box.topLeft[1], box.topLeft[2] + z) * valueBytes;
-    const layout = { length, rows: height, fromRow: length, toRow, planes, fromPlane: outBytes, toPlane };
-    copyRuns(heap.subarray(output), to.subarray(at), layout);
+  const corner = target.data.byteOffset + offsetOf(target, topLeft[0], topLeft[1], topLeft[2]) * valueBytes;
+  for (let z = 0; z < size[2]; z += batch) {
+    const planes = Math.min(batch, size[2] - z);
+    heap.set(new Uint8Array(source.data.buffer, source.data.byteOffset + z * inBytes, planes * inBytes), SCRATCH);
+    kernels.reducePlanes(filter, type, SCRATCH, output, size[0], size[1], planes, factors[0], factors[1], factors[2]);
+    const layout = { length, rows: size[1], fromRow: length, toRow, planes, fromPlane, toPlane };
+    copyRuns(heap.buffer, output, target.data.buffer, corner + z * toPlane, layout);
   }
 }
 

@@ -15,8 +15,8 @@ function typeScriptLoader(modules: readonly string[]): string | undefined {
   return undefined;
 }
 
-export function startTaskThread(modules: readonly string[]): Worker {
-  const entry = workerModule("task-thread", import.meta.url);
+/** Runs the module `entry`, which finds the URLs `modules` in its `workerData` and may import them. */
+export function startThread(entry: string, modules: readonly string[] = []): Worker {
   const loader = typeScriptLoader([entry, ...modules]);
   const prelude = loader ? `(await import(${JSON.stringify(loader)})).register();` : "";
   const source = `${prelude} await import(${JSON.stringify(entry)});`;
@@ -26,3 +26,6 @@ export function startTaskThread(modules: readonly string[]): Worker {
     execArgv: [],
   });
 }
+
+export const startTaskThread = (modules: readonly string[]): Worker =>
+  startThread(workerModule("task-thread", import.meta.url), modules);

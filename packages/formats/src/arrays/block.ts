@@ -1,4 +1,4 @@
-import { bytesOf, type VoxelArray, valuesOf } from "@lamella/geometry";
+import { bytesOf, type VoxelArray } from "@lamella/geometry";
 import { copyRuns } from "@lamella/kernels";
 import { countOf, type Index, intersectRegions, type Region } from "./region";
 
@@ -31,55 +31,68 @@ interface Loop {
 function planLoops(shape: Index, source: Block, target: Block): Loop[] {
   const width = source.data.BYTES_PER_ELEMENT;
   const loops: Loop[] = [{ count: width, from: 1, to: 1 }];
-  const axes = shape
-    .map((count, axis) => ({ count, from: source.strides[axis] * width, to: target.strides[axis] * width }))
-    .filter(({ count }) => count > 1)
-    .sort((a, b) => a.to - b.to);
-  for (const axis of axes) {
+  // Takes the dimensions by their stride in the target. `left` has a bit for each that is still to come.
+  for (let left = (1 << shape.length) - 1; left !== 0; ) {
+    let axis = 31 - Math.clz32(left);
+    for (let other = 0; other < shape.length; other++) {
+      if (left & (1 << other) && target.strides[other] < target.strides[axis]) axis = other;
+    }
+    left ^= 1 << axis;
+    const next = { count: shape[axis], from: source.strides[axis] * width, to: target.strides[axis] * width };
     const inner = loops[loops.length - 1];
-    if (axis.from === inner.from * inner.count && axis.to === inner.to * inner.count) inner.count *= axis.count;
-    else loops.push(axis);
+    if (next.from === inner.from * inner.count && next.to === inner.to * inner.count) inner.count *= next.count;
+    else if (next.count > 1) loops.push(next);
   }
+  while (loops.length < 3) loops.push({ count: 1, from: 0, to: 0 });
   return loops;
 }
 
-/** The bytes of a block from the value at `position` on. */
-const bytesFrom = ({ origin, strides, data }: Block, position: Index): Uint8Array =>
-  bytesOf(data).subarray(
-    position.reduce((sum, at, axis) => sum + (at - origin[axis]) * strides[axis], 0) * data.BYTES_PER_ELEMENT,
-  );
+/** Where the value at `position` lies in the block's buffer. */
+function byteOffsetOf({ origin, strides, data }: Block, position: Index): number {
+  let index = 0;
+  for (let axis = 0; axis < origin.length; axis++) index += (position[axis] - origin[axis]) * strides[axis];
+  return data.byteOffset + index * data.BYTES_PER_ELEMENT;
+}
 
-const ONCE: Loop = { count: 1, from: 0, to: 0 };
-
-/** Copies the values that lie in both blocks, and in `within` if given. The blocks have the same number type. */
-export function copyBlock(source: Block, target: Block, within: Region = target): void {
-  const shared = intersectRegions(intersectRegions(source, target), within);
-  if (countOf(shared.shape) === 0) return;
-  const [from, to] = [bytesFrom(source, shared.origin), bytesFrom(target, shared.origin)];
-  const [run, rows = ONCE, planes = ONCE, ...outer] = planLoops(shared.shape, source, target);
-  const layout = {
-    length: run.count,
+function runLoops(
+  from: ArrayBufferLike,
+  i: number,
+  to: ArrayBufferLike,
+  j: number,
+  loops: Loop[],
+  level: number,
+): void {
+  const outer = loops[level];
+  if (level > 2) {
+    for (let n = 0; n < outer.count; n++) runLoops(from, i + n * outer.from, to, j + n * outer.to, loops, level - 1);
+    return;
+  }
+  const rows = loops[1];
+  copyRuns(from, i, to, j, {
+    length: loops[0].count,
     rows: rows.count,
     fromRow: rows.from,
     toRow: rows.to,
-    planes: planes.count,
-    fromPlane: planes.from,
-    toPlane: planes.to,
-  };
-  const visit = (level: number, i: number, j: number): void => {
-    if (level < 0) copyRuns(from.subarray(i), to.subarray(j), layout);
-    else
-      for (let n = 0; n < outer[level].count; n++) visit(level - 1, i + n * outer[level].from, j + n * outer[level].to);
-  };
-  visit(outer.length - 1, 0, 0);
+    planes: outer.count,
+    fromPlane: outer.from,
+    toPlane: outer.to,
+  });
+}
+
+/** Copies the values that lie in both blocks, and in `within` if given. The blocks have the same number type. */
+export function copyBlock(source: Block, target: Block, within: Region = target): void {
+  const { origin, shape } = intersectRegions(intersectRegions(source, target), within);
+  if (countOf(shape) === 0) return;
+  const loops = planLoops(shape, source, target);
+  const from = byteOffsetOf(source, origin);
+  runLoops(source.data.buffer, from, target.data.buffer, byteOffsetOf(target, origin), loops, loops.length - 1);
 }
 
 /** Whether every bit is 0; a float's -0 is not. */
 export function isAllZero(data: VoxelArray): boolean {
   const bytes = bytesOf(data);
-  const words = bytes.length % 4 === 0 ? valuesOf("int32", bytes) : bytes;
-  for (let i = 0; i < words.length; i++) if (words[i] !== 0) return false;
-  return true;
+  // Each byte is compared with its successor by native code.
+  return bytes.length === 0 || (bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0);
 }
 
 export function fillValues(data: VoxelArray, value: number): void {

@@ -92,7 +92,12 @@ export async function writeRegion(
         const tile = intersectRegions(part, cell);
         const values = shifted(array, await valuesOf(shifted(array, tile, 1)));
         for (const chunk of cellsOf(tile, chunkShape)) {
-          const block = { ...chunk, strides, data: allocateValues(dtype, countOf(chunkShape)) };
+          const block = {
+            origin: chunk.origin,
+            shape: chunkShape,
+            strides,
+            data: allocateValues(dtype, countOf(chunkShape)),
+          };
           if (countOf(intersectRegions(chunk, tile).shape) < block.data.length) {
             const stored = await readChunk(chunk);
             if (stored) copyBlock(stored, block);

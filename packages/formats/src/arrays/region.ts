@@ -7,13 +7,22 @@ export interface Region {
   readonly shape: Index;
 }
 
-export const countOf = (shape: Index): number => shape.reduce((count, extent) => count * extent, 1);
+// These run for every chunk. Plain loops are fast from the first call, and cost the compiler little.
+
+export function countOf(shape: Index): number {
+  let count = 1;
+  for (let axis = 0; axis < shape.length; axis++) count *= shape[axis];
+  return count;
+}
 
 export function intersectRegions(a: Region, b: Region): Region {
-  const origin = a.origin.map((start, axis) => Math.max(start, b.origin[axis]));
-  const shape = origin.map((start, axis) =>
-    Math.max(0, Math.min(a.origin[axis] + a.shape[axis], b.origin[axis] + b.shape[axis]) - start),
-  );
+  const origin: number[] = [];
+  const shape: number[] = [];
+  for (let axis = 0; axis < a.origin.length; axis++) {
+    const start = Math.max(a.origin[axis], b.origin[axis]);
+    origin.push(start);
+    shape.push(Math.max(0, Math.min(a.origin[axis] + a.shape[axis], b.origin[axis] + b.shape[axis]) - start));
+  }
   return { origin, shape };
 }
 
@@ -23,7 +32,7 @@ export function* cellsOf(region: Region, shape: Index): Generator<Region> {
   const first = region.origin.map((start, axis) => Math.floor(start / shape[axis]) * shape[axis]);
   const origin = [...first];
   for (let axis = 0; axis < shape.length; ) {
-    yield { origin: [...origin], shape };
+    yield { origin: origin.slice(), shape };
     for (axis = 0; axis < shape.length; axis++) {
       origin[axis] += shape[axis];
       if (origin[axis] < region.origin[axis] + region.shape[axis]) break;

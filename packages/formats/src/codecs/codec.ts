@@ -3,6 +3,8 @@ export interface Codec {
   encode(bytes: Uint8Array): Uint8Array;
   /** Throws on damaged input, and rather than produce more than `limit` bytes. */
   decode(bytes: Uint8Array, limit: number): Uint8Array;
+  /** Like `decode`, and saves a copy: the result is valid only until anything else is decoded. */
+  peek?(bytes: Uint8Array, limit: number): Uint8Array;
 }
 
 export interface CodecKind {

@@ -1,10 +1,9 @@
-import { compress, decompress, init } from "@bokuweb/zstd-wasm";
-import { xxh64 } from "@lamella/kernels";
+import { decompress, init } from "@bokuweb/zstd-wasm";
+import { decodeZstdFrame } from "@lamella/kernels";
 import type { CodecKind } from "./codec";
+import { DESCRIPTOR_AT, zstdEncoder } from "./zstd-encoder";
 
 const MAGIC = 0xfd2fb528;
-const DESCRIPTOR_AT = 4;
-const HAS_CHECKSUM = 0b100;
 
 /** The decoded size that a frame's header states, if it does (RFC 8878, section 3.1.1.1). */
 function statedSize(frame: Uint8Array): number | undefined {
@@ -21,13 +20,15 @@ function statedSize(frame: Uint8Array): number | undefined {
   );
 }
 
-/** The library cannot write a frame's checksum, although it checks one. */
-function withChecksum(frame: Uint8Array, content: Uint8Array): Uint8Array {
-  const checked = new Uint8Array(frame.length + 4);
-  checked.set(frame);
-  checked[DESCRIPTOR_AT] |= HAS_CHECKSUM;
-  new DataView(checked.buffer).setUint32(frame.length, Number(BigInt.asUintN(32, xxh64(content))), true);
-  return checked;
+/** The reference library has the last word on whatever the fast decoder does not take. */
+function decodeByLibrary(frame: Uint8Array, limit: number): Uint8Array {
+  // It allocates whatever the header asks for.
+  if ((statedSize(frame) ?? 0) > limit) throw new Error("a zstd frame is larger than its chunk");
+  try {
+    return decompress(frame, { defaultHeapSize: limit });
+  } catch (cause) {
+    throw new Error("a zstd frame is cut short or corrupt", { cause });
+  }
 }
 
 let ready: Promise<void> | undefined;
@@ -38,19 +39,9 @@ export const zstdCodec: CodecKind = {
     ready ??= init();
     await ready;
     return {
-      encode(bytes) {
-        const frame = compress(bytes, Number(level ?? 3));
-        return checksum ? withChecksum(frame, bytes) : frame;
-      },
-      decode(frame, limit) {
-        // The library allocates whatever the header asks for.
-        if ((statedSize(frame) ?? 0) > limit) throw new Error("a zstd frame is larger than its chunk");
-        try {
-          return decompress(frame, { defaultHeapSize: limit });
-        } catch (cause) {
-          throw new Error("a zstd frame is cut short or corrupt", { cause });
-        }
-      },
+      encode: zstdEncoder(Number(level ?? 3), Boolean(checksum)),
+      decode: (frame, limit) => decodeZstdFrame(frame, limit)?.slice() ?? decodeByLibrary(frame, limit),
+      peek: (frame, limit) => decodeZstdFrame(frame, limit) ?? decodeByLibrary(frame, limit),
     };
   },
 };

@@ -7,6 +7,8 @@ export interface StoredFile {
   readonly version: string;
   /** Exactly `length` bytes, or an error. */
   read(offset: number, length: number): Promise<Uint8Array>;
+  /** Like `read`, into memory that the caller uses again. */
+  readInto?(bytes: Uint8Array, offset: number): Promise<void>;
   close(): Promise<void>;
 }
 

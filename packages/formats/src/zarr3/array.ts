@@ -5,7 +5,7 @@ import { decodeOnce, fitsBucket } from "../arrays/decoded-chunks";
 import { gridPosition, type Index, type Region } from "../arrays/region";
 import { damaged, FormatError, messageOf } from "../errors";
 import { updateJson } from "../json";
-import { type ByteRange, readRanges } from "../stores/ranges";
+import { type ByteRange, readRanges, visitRanges } from "../stores/ranges";
 import { type ByteStore, type StoredFile, withFile } from "../stores/store";
 import { type ChunkCodec, chunkCodec } from "./chunk-codec";
 import { type ArrayMetadata, METADATA_KEY, nodeMetadata, shardingConfiguration } from "./metadata";
@@ -102,18 +102,22 @@ export class Zarr3Array implements ChunkedArray {
     visit: (chunk: Block) => void,
   ): Promise<void> {
     const index = await this.indexOf(file, location);
-    const stored = chunks.flatMap((chunk) => {
+    const stored: (ByteRange & { chunk: Region })[] = [];
+    for (const chunk of chunks) {
       const range = index(this.indexFormat?.slotOf(chunk) ?? 0);
-      return range ? [{ ...range, chunk }] : [];
-    });
-    for await (const batch of readRanges(file, stored)) {
-      for (const [{ chunk }, bytes] of batch) visit(this.decode(chunk, bytes, location));
+      if (range) stored.push({ offset: range.offset, length: range.length, chunk });
     }
+    await visitRanges(file, stored, ({ chunk }, bytes) => visit(this.decode(chunk, bytes, location)));
   }
 
   private decode(chunk: Region, bytes: Uint8Array, location: string): Block {
     try {
-      return { ...chunk, strides: this.chunkStrides, data: this.codec.decode(bytes) };
+      return {
+        origin: chunk.origin,
+        shape: chunk.shape,
+        strides: this.chunkStrides,
+        data: this.codec.decode(bytes, true),
+      };
     } catch (error) {
       throw damaged(location, error);
     }
@@ -127,7 +131,8 @@ export class Zarr3Array implements ChunkedArray {
   ): AsyncGenerator<readonly [number, Uint8Array]> {
     const readChunk = async (chunk: Region): Promise<Block | undefined> => {
       const found: Block[] = [];
-      if (file) await this.visitChunks(file, location, [chunk], (block) => found.push(block));
+      if (file)
+        await this.visitChunks(file, location, [chunk], (block) => found.push({ ...block, data: block.data.slice() }));
       return found[0];
     };
     const replaced = new Set<number>();

@@ -12,7 +12,8 @@ export interface ChunkCodec {
   /** Undefined if it depends on the values, that is, with compression. */
   readonly encodedLength: number | undefined;
   encode(values: VoxelArray): Uint8Array;
-  decode(bytes: Uint8Array): VoxelArray;
+  /** If `briefly`, the values are valid only until anything else is decoded. */
+  decode(bytes: Uint8Array, briefly?: boolean): VoxelArray;
 }
 
 function transpose(order: Index, permutation: unknown): Index {
@@ -54,8 +55,12 @@ export async function chunkCodec(list: readonly CodecMetadata[], dtype: Dtype, s
     strides: stridesFor(shape, order),
     encodedLength,
     encode: (values) => codecs.reduce((bytes, codec) => codec.encode(bytes), inStoredOrder(bytesOf(values))),
-    decode(stored) {
-      const bytes = codecs.reduceRight((encoded, codec) => codec.decode(encoded, limit), stored);
+    decode(stored, briefly) {
+      const bytes = codecs.reduceRight(
+        (encoded, codec, index) =>
+          (briefly && index === 0 && codec.peek?.(encoded, limit)) || codec.decode(encoded, limit),
+        stored,
+      );
       if (bytes.length !== length) throw new Error(`a chunk has ${bytes.length} bytes instead of ${length}`);
       return valuesOf(dtype, inStoredOrder(bytes));
     },

@@ -54,10 +54,12 @@ export const nodeMetadata = z.discriminatedUnion("node_type", [
 /** The chain of codecs that WEBKNOSSOS's Python library uses, so that every tool which reads its arrays reads these. */
 export function metadataFor(layout: ArrayLayout): object {
   const bytes = { name: "bytes", configuration: { endian: "little" } };
+  // Noise has no repeats to find, so higher levels make 8-bit images no smaller, and take twice as long.
+  const level = layout.dtype === "uint8" ? 1 : 3;
   const codecs = [
     { name: "transpose", configuration: { order: layout.shape.map((_, axis) => axis).reverse() } },
     bytes,
-    ...(layout.compressed ? [{ name: "zstd", configuration: { level: 3, checksum: true } }] : []),
+    ...(layout.compressed ? [{ name: "zstd", configuration: { level, checksum: true } }] : []),
   ];
   const sharding = {
     chunk_shape: layout.chunkShape,

@@ -44,10 +44,11 @@ export class ShardIndexFormat {
   }
 
   slotOf(chunk: Region): number {
-    return chunk.origin.reduce(
-      (slot, start, axis) => slot + ((start / chunk.shape[axis]) % this.chunksPerShard[axis]) * this.slotStrides[axis],
-      0,
-    );
+    let slot = 0;
+    for (let axis = 0; axis < chunk.origin.length; axis++) {
+      slot += ((chunk.origin[axis] / chunk.shape[axis]) % this.chunksPerShard[axis]) * this.slotStrides[axis];
+    }
+    return slot;
   }
 
   encode(ranges: ReadonlyMap<number, ByteRange>): Uint8Array {

@@ -1,6 +1,7 @@
-import type { BigIntStats } from "node:fs";
+import { type BigIntStats, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
+import { isMainThread } from "node:worker_threads";
 import { codeOf, damaged, FormatError } from "../../errors";
 import type { StoredFile } from "../store";
 
@@ -9,14 +10,14 @@ export const versionOf = (stats: BigIntStats): string => `${stats.ino}-${stats.m
 const cutShort = (path: string, size: number, needed: number): FormatError =>
   damaged(path, `it ends after ${size} bytes, where ${needed} are needed`);
 
-async function readExactly(handle: FileHandle, path: string, offset: number, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
-  for (let done = 0; done < length; ) {
-    const { bytesRead } = await handle.read(bytes, done, Math.min(length - done, 2 ** 30), offset + done);
-    if (bytesRead === 0) throw cutShort(path, offset + done, offset + length);
-    done += bytesRead;
+async function readExactly(handle: FileHandle, path: string, bytes: Uint8Array, offset: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    const part = { offset: done, length: Math.min(bytes.length - done, 2 ** 30), position: offset + done };
+    // A task's thread has nothing else to do meanwhile, and saves the way through Node's pool of threads.
+    const count = isMainThread ? (await handle.read(bytes, part)).bytesRead : readSync(handle.fd, bytes, part);
+    if (count === 0) throw cutShort(path, offset + done, offset + bytes.length);
+    done += count;
   }
-  return bytes;
 }
 
 /** The file closes once `close` has been called `users` times. */
@@ -38,8 +39,11 @@ export async function openFile(path: string, users = 1): Promise<StoredFile | un
     async read(offset, length) {
       // Checked before any memory is set aside: the length often comes from the file itself.
       if (offset + length > stats.size) throw cutShort(path, Number(stats.size), offset + length);
-      return readExactly(handle, path, offset, length);
+      const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+      await readExactly(handle, path, bytes, offset);
+      return bytes;
     },
+    readInto: (bytes, offset) => readExactly(handle, path, bytes, offset),
     close: async () => (--remaining === 0 ? handle.close() : undefined),
   };
 }

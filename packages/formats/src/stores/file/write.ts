@@ -9,7 +9,7 @@ import { updateInTurn } from "../turns";
 import { openFile, versionOf } from "./read";
 
 const UNFINISHED = ".unfinished";
-const WRITE_BYTES = 4 * 2 ** 20;
+const WRITE_BYTES = 2 ** 20;
 /** A lock is held for three system calls, so one this old belongs to a dead process. */
 const STALE_LOCK_MS = 10_000;
 
@@ -28,7 +28,9 @@ async function writeContent(path: string, content: Content): Promise<boolean> {
     if (length === 0) return;
     if (!handle) await mkdir(dirname(path), { recursive: true });
     handle ??= await open(path, "wx");
-    await handle.writeFile(parts.length === 1 ? parts[0] : Buffer.concat(parts, length));
+    const { bytesWritten } = length < 2 ** 30 ? await handle.writev(parts) : { bytesWritten: 0 };
+    // Writing the rest brings out why it stopped, such as a full disk.
+    if (bytesWritten < length) await handle.writeFile(Buffer.concat(parts, length).subarray(bytesWritten));
     [parts, length] = [[], 0];
   };
   try {
