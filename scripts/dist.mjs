@@ -33,11 +33,15 @@ function workerEntries() {
   return entries;
 }
 
-async function bundle() {
+/** A thread of these starts for each core and run. Bundled apart, they load only what they use of a shared library. */
+const QUICK_STARTERS = ["dataset-operations.worker", "read-helper.worker"];
+
+/** @param {[name: string, file: string][]} entries */
+async function compile(entries) {
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    entryPoints: { ...PROGRAMS, ...LIBRARIES, ...workerEntries() },
+    entryPoints: Object.fromEntries(entries),
     outdir: DIST,
     bundle: true,
     splitting: true,
@@ -52,6 +56,13 @@ async function bundle() {
     logLevel: "warning",
     write: false,
   });
+  return outputFiles;
+}
+
+async function bundle() {
+  const entries = Object.entries({ ...PROGRAMS, ...LIBRARIES, ...workerEntries() });
+  const groups = [true, false].map((quick) => entries.filter(([name]) => QUICK_STARTERS.includes(name) === quick));
+  const outputFiles = (await Promise.all(groups.map(compile))).flat();
   mkdirSync(DIST, { recursive: true });
   const current = new Set(outputFiles.map((file) => basename(file.path)));
   for (const name of readdirSync(DIST)) if (name.endsWith(".js") && !current.has(name)) rmSync(join(DIST, name));

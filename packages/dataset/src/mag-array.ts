@@ -8,6 +8,7 @@ import {
   FormatError,
   holdsRegion,
   type Index,
+  indexOf,
   type LayerProperties,
   type MagProperties,
   openStore,
@@ -144,7 +145,7 @@ export class MagArray {
     const array = await this.open();
     const region = this.regionOf(array, box, at);
     const { dtype, channels } = this.type;
-    const [chunkShape, offset] = [this.spatial(array.chunkShape, 1), this.spatial(array.offset ?? [], 0)];
+    const [chunkShape, offset] = [this.spatial(array.chunkShape, 1), array.offset ? this.spatial(array.offset, 0) : [0, 0, 0]];
     const chunkChannels = array.chunkShape[this.axisOrder.c ?? -1] ?? 1;
     const areChunksParts =
       array.fillValue === 0 &&
@@ -213,14 +214,15 @@ export class MagArray {
   }
 
   private spatial(index: Index, absent: number): Vec3 {
-    return perAxis((axis) => index[this.axisOrder[SPATIAL_AXES[axis]] ?? -1] ?? absent);
+    const { x, y, z } = this.axisOrder;
+    return [x === undefined ? absent : index[x], y === undefined ? absent : index[y], z === undefined ? absent : index[z]];
   }
 
   private withSpatial(index: Index, values: Vec3, channel?: number): number[] {
-    const result = [...index];
+    const result = indexOf(index.length, (dimension) => index[dimension]);
     SPATIAL_AXES.forEach((name, axis) => {
       const dimension = this.axisOrder[name];
-      if (dimension !== undefined) result[dimension] = values[axis];
+      if (dimension !== undefined) result[dimension] = Math.trunc(values[axis]);
     });
     if (channel !== undefined && this.axisOrder.c !== undefined) result[this.axisOrder.c] = channel;
     return result;

@@ -2,7 +2,7 @@ export { arrayFormat, writableFormat } from "./array-formats";
 export { type Block, copyBlock } from "./arrays/block";
 export { type ChunkedArray, holdsRegion, readBlock, visitChunks, writeRegion } from "./arrays/chunked-array";
 export type { ArrayFormat } from "./arrays/format";
-export type { Index, Region } from "./arrays/region";
+export { type Index, indexOf, type Region } from "./arrays/region";
 export { codeOf, FormatError, unlessDenied } from "./errors";
 export { describeForeign, FOREIGN_METADATA_FILES } from "./foreign";
 export {

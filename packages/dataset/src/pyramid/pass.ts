@@ -14,7 +14,7 @@ import {
 } from "@lamella/geometry";
 import { downsampleInto, type Interpolation, sourceBoxFor } from "@lamella/kernels";
 import type { MagArray } from "../mag-array";
-import { DEFAULT_TILE, inWhole, writeByTiles } from "../mags/tiles";
+import { inWhole, writeByTiles } from "../mags/tiles";
 import type { AxisPositions } from "../terms";
 
 export interface Pass {
@@ -32,6 +32,9 @@ export interface PassLevel {
 
 /** How many voxels of the source are read at once, however large the factors. */
 const SOURCE_TILE: Vec3 = [512, 512, 64];
+
+/** A tile of this size is still in the cache when it is cut into chunks. */
+const CACHE_BYTES = 2 ** 20;
 
 /** Returns a function that gives zeros for a box, in the same memory each time. */
 function reusedVoxels({ type: { dtype, channels } }: MagArray): (box: Box) => Voxels {
@@ -55,12 +58,17 @@ export async function runPass(pass: Pass, levels: readonly PassLevel[], box: Box
   const boxUnder = (index: number, tile: Box): Box =>
     intersectBoxes(sourceBoxFor(tile, factorsTo(index), interpolation), boxInMag(boundingBox, levels[index - 1].mag));
 
+  const { dtype, channels } = levels[0].array.type;
+  const cachedTile: Vec3 = [256, Math.ceil(CACHE_BYTES / (256 * 32 * channels * dtypeBytes(dtype))), 32];
+  // A tile that cut the source's chunks would have them decoded more than once.
+  const sourceChunk = perAxis((axis) => Math.ceil(Math.min(layouts[0].chunkShape[axis], SOURCE_TILE[axis]) / factorsTo(1)[axis]));
+
   function tileShapeOf(index: number): Vec3 {
     const { chunkShape } = layouts[index];
     // Even, so that no window of the next level lies in two tiles.
     const cell = perAxis((axis) => chunkShape[axis] * (1 + (chunkShape[axis] % 2)));
     const share = index > 1 ? divide(layouts[index - 1].shardShape, factorsTo(index)) : undefined;
-    return inWhole(inWhole(pass.bufferShape ?? DEFAULT_TILE, share ?? cell), cell);
+    return inWhole(inWhole(pass.bufferShape ?? cachedTile, share ?? sourceChunk), cell);
   }
 
   async function reduceSource(target: Voxels): Promise<void> {

@@ -1,6 +1,6 @@
 import { bytesOf, type VoxelArray } from "@lamella/geometry";
 import { copyRuns } from "@lamella/kernels";
-import { countOf, type Index, intersectRegions, type Region } from "./region";
+import { countOf, type Index, indexOf, intersectRegions, type Region } from "./region";
 
 /** The values of a region, in any order of dimensions. */
 export interface Block extends Region {
@@ -11,7 +11,7 @@ export interface Block extends Region {
 
 /** Strides without gaps. `order` lists the dimensions from the slowest to the fastest. */
 export function stridesFor(shape: Index, order: Index): Index {
-  const strides = shape.map(() => 0);
+  const strides = indexOf(shape.length, () => 0);
   let stride = 1;
   for (const axis of order.toReversed()) {
     strides[axis] = stride;

@@ -1,6 +1,6 @@
 import { allocateValues, type Dtype } from "@lamella/geometry";
 import { type Block, copyBlock, fillValues } from "./block";
-import { cellsOf, countOf, type Index, intersectRegions, type Region } from "./region";
+import { cellsOf, countOf, type Index, indexOf, intersectRegions, type Region } from "./region";
 
 export interface ArrayLayout {
   readonly shape: Index;
@@ -26,6 +26,8 @@ export interface ChunkedArray extends ArrayLayout {
   readonly chunkStrides: Index;
   /** Passes those of `chunks` that are stored to `visit`, in any order. Their memory may be used again after. */
   readChunks(shard: Region, chunks: readonly Region[], visit: (chunk: Block) => void): Promise<void>;
+  /** Whether `updateShard` is done with a block when it asks for the next, so that its memory can be used again. */
+  readonly releasesBlocks?: boolean;
   /** Atomic, and safe beside other writers: `change` may be called more than once. */
   updateShard(shard: Region, change: ShardChange): Promise<void>;
   /** Makes the array reach up to `end` and, if it has an offset, down to `start`. */
@@ -41,7 +43,10 @@ const shifted = <R extends Region>({ offset }: FixedArray, region: R, sign = -1)
 const CONCURRENT_SHARDS = 8;
 
 const insideArray = (array: FixedArray, region: Region): Region =>
-  intersectRegions(region, { origin: array.shape.map(() => 0), shape: array.shape });
+  intersectRegions(region, {
+    origin: indexOf(array.shape.length, () => 0),
+    shape: indexOf(array.shape.length, (axis) => array.shape[axis]),
+  });
 
 export const holdsRegion = (array: FixedArray, region: Region): boolean =>
   countOf(insideArray(array, shifted(array, region)).shape) === countOf(region.shape);
@@ -85,6 +90,7 @@ export async function writeRegion(
   if (!holdsRegion(array, written)) {
     throw new RangeError(`The region at ${region.origin} of shape ${region.shape} leaves the array's ${array.shape}`);
   }
+  const reused = array.releasesBlocks ? allocateValues(dtype, countOf(chunkShape)) : undefined;
   for (const shard of cellsOf(region, array.shardShape)) {
     const part = intersectRegions(region, shard);
     await array.updateShard(shard, async function* (readChunk) {
@@ -92,16 +98,12 @@ export async function writeRegion(
         const tile = intersectRegions(part, cell);
         const values = shifted(array, await valuesOf(shifted(array, tile, 1)));
         for (const chunk of cellsOf(tile, chunkShape)) {
-          const block = {
-            origin: chunk.origin,
-            shape: chunkShape,
-            strides,
-            data: allocateValues(dtype, countOf(chunkShape)),
-          };
-          if (countOf(intersectRegions(chunk, tile).shape) < block.data.length) {
+          const data = reused ?? allocateValues(dtype, countOf(chunkShape));
+          const block = { origin: chunk.origin, shape: chunk.shape, strides, data };
+          if (countOf(intersectRegions(chunk, tile).shape) < data.length) {
             const stored = await readChunk(chunk);
             if (stored) copyBlock(stored, block);
-            else if (array.fillValue !== 0) fillValues(block.data, array.fillValue);
+            else fillValues(data, array.fillValue);
           }
           copyBlock(values, block, tile);
           yield block;

@@ -9,6 +9,13 @@ export interface Region {
 
 // These run for every chunk. Plain loops are fast from the first call, and cost the compiler little.
 
+/** V8 keeps arrays of numbers in several forms, and compiles a function anew for each. This gives the plainest. */
+export function indexOf(length: number, valueAt: (axis: number) => number): number[] {
+  const index: number[] = [];
+  for (let axis = 0; axis < length; axis++) index.push(Math.trunc(valueAt(axis)));
+  return index;
+}
+
 export function countOf(shape: Index): number {
   let count = 1;
   for (let axis = 0; axis < shape.length; axis++) count *= shape[axis];
@@ -26,19 +33,24 @@ export function intersectRegions(a: Region, b: Region): Region {
   return { origin, shape };
 }
 
-/** The whole cells, of a grid anchored at the origin, that `region` touches. The first dimension runs fastest. */
-export function* cellsOf(region: Region, shape: Index): Generator<Region> {
-  if (countOf(region.shape) === 0) return;
-  const first = region.origin.map((start, axis) => Math.floor(start / shape[axis]) * shape[axis]);
-  const origin = [...first];
-  for (let axis = 0; axis < shape.length; ) {
-    yield { origin: origin.slice(), shape };
-    for (axis = 0; axis < shape.length; axis++) {
-      origin[axis] += shape[axis];
-      if (origin[axis] < region.origin[axis] + region.shape[axis]) break;
-      origin[axis] = first[axis];
-    }
+/** Moves `origin` to the next cell. False after the last. */
+function advance(origin: number[], first: Index, shape: Index, region: Region): boolean {
+  for (let axis = 0; axis < shape.length; axis++) {
+    origin[axis] += shape[axis];
+    if (origin[axis] < region.origin[axis] + region.shape[axis]) return true;
+    origin[axis] = first[axis];
   }
+  return false;
+}
+
+/** The whole cells, of a grid anchored at the origin, that `region` touches. The first dimension runs fastest. */
+export function* cellsOf(region: Region, cell: Index): Generator<Region> {
+  if (countOf(region.shape) === 0) return;
+  const shape = indexOf(cell.length, (axis) => cell[axis]);
+  const first = indexOf(cell.length, (axis) => Math.floor(region.origin[axis] / shape[axis]) * shape[axis]);
+  const origin = first.slice();
+  do yield { origin: origin.slice(), shape };
+  while (advance(origin, first, shape, region));
 }
 
 /** Where a cell lies in its grid. */

@@ -1,5 +1,7 @@
-import { crc32c } from "@node-rs/crc32";
 import type { CodecKind } from "./codec";
+import { checksums } from "./packages";
+
+const { crc32c } = checksums;
 
 export const crc32cCodec: CodecKind = {
   name: "crc32c",

@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import { compress } from "@bokuweb/zstd-wasm";
+import { loadNativeZstd, portableZstd } from "./packages";
 import { xxh64 } from "@lamella/kernels";
 
 // A frame's header is laid out in RFC 8878, section 3.1.1.1.
@@ -13,13 +12,10 @@ type Compress = (bytes: Uint8Array) => Uint8Array;
 /** Native code is about three times as fast. WebAssembly serves the systems for which the package has no binary. */
 function compressorFor(level: number): Compress {
   try {
-    const { Encoder } = createRequire(import.meta.url)(
-      "@toondepauw/node-zstd",
-    ) as typeof import("@toondepauw/node-zstd");
-    const encoder = new Encoder(level);
+    const encoder = new (loadNativeZstd().Encoder)(level);
     return ({ buffer, byteOffset, length }) => encoder.encodeSync(Buffer.from(buffer, byteOffset, length));
   } catch {
-    return (bytes) => compress(bytes, level);
+    return (bytes) => portableZstd.compress(bytes, level);
   }
 }
 

@@ -1,10 +1,13 @@
-import { compress, decompress, init } from "@bokuweb/zstd-wasm";
+import { portableZstd } from "./packages";
 import { decodeZstdFrame } from "@lamella/kernels";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { zstdCodec } from "./zstd";
 
-beforeAll(() => init());
+const { compress, decompress } = portableZstd;
+
+// Making a codec starts the library.
+beforeAll(() => zstdCodec.create({}));
 
 /** Stretches of noise of any spread, of runs and of repeats, which together draw out every kind of block and table. */
 const contents = fc

@@ -1,4 +1,4 @@
-import { decompress, init } from "@bokuweb/zstd-wasm";
+import { portableZstd } from "./packages";
 import { decodeZstdFrame } from "@lamella/kernels";
 import type { CodecKind } from "./codec";
 import { DESCRIPTOR_AT, zstdEncoder } from "./zstd-encoder";
@@ -25,7 +25,7 @@ function decodeByLibrary(frame: Uint8Array, limit: number): Uint8Array {
   // It allocates whatever the header asks for.
   if ((statedSize(frame) ?? 0) > limit) throw new Error("a zstd frame is larger than its chunk");
   try {
-    return decompress(frame, { defaultHeapSize: limit });
+    return portableZstd.decompress(frame, { defaultHeapSize: limit });
   } catch (cause) {
     throw new Error("a zstd frame is cut short or corrupt", { cause });
   }
@@ -36,7 +36,7 @@ let ready: Promise<void> | undefined;
 export const zstdCodec: CodecKind = {
   name: "zstd",
   async create({ level, checksum }) {
-    ready ??= init();
+    ready ??= portableZstd.init();
     await ready;
     return {
       encode: zstdEncoder(Number(level ?? 3), Boolean(checksum)),

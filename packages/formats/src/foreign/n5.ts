@@ -1,5 +1,5 @@
 import { multiply } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import { readJson } from "../json";
 import { N5_ATTRIBUTES_KEY, n5 } from "../n5";
 import { resolveStore } from "../stores";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ArrayFormat } from "../arrays/format";
 import { FormatError, unlessDenied } from "../errors";
 import { readJson } from "../json";

@@ -1,5 +1,5 @@
 import { DTYPES, type Dtype } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import { type Block, stridesFor } from "../arrays/block";
 import { chunkFileAccess } from "../arrays/chunk-files";
 import { chunkLength, chunkValues } from "../arrays/chunk-values";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** A transformation that is stored in a file of its own has a `path` and no numbers. */
 const transformations = z

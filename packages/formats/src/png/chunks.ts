@@ -1,4 +1,4 @@
-import { crc32 } from "@node-rs/crc32";
+import { checksums } from "../codecs/packages";
 
 export const SIGNATURE = Buffer.from("\x89PNG\r\n\x1a\n", "latin1");
 
@@ -13,6 +13,6 @@ export function encodeChunk(type: string, data: Uint8Array): Buffer {
   chunk.writeUInt32BE(data.length);
   chunk.write(type, 4, "latin1");
   chunk.set(data, 8);
-  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
+  chunk.writeUInt32BE(checksums.crc32(chunk.subarray(4, -4)), chunk.length - 4);
   return chunk;
 }

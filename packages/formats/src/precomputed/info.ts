@@ -1,5 +1,5 @@
 import { DTYPES } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import { FormatError } from "../errors";
 import { readJson, updateJson } from "../json";
 import type { ByteStore } from "../stores/store";

@@ -1,5 +1,5 @@
 import { parseMag, parseUnit } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import { messageOf } from "../errors";
 
 /** Reports what `parse` throws as a problem of the field. */

@@ -1,5 +1,5 @@
 import { DTYPES, type Dtype, dtypeBytes } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import type { ArrayLayout } from "../arrays/chunked-array";
 
 export const ARRAY_KEY = ".zarray";

@@ -19,6 +19,7 @@ export class Zarr3Array implements ChunkedArray {
   readonly chunkStrides: Index;
   readonly compressed: boolean;
   readonly fillValue: number;
+  readonly releasesBlocks = true;
   readonly axisNames?: readonly (string | null)[];
 
   private constructor(
@@ -101,13 +102,17 @@ export class Zarr3Array implements ChunkedArray {
     chunks: readonly Region[],
     visit: (chunk: Block) => void,
   ): Promise<void> {
-    const index = await this.indexOf(file, location);
-    const stored: (ByteRange & { chunk: Region })[] = [];
-    for (const chunk of chunks) {
-      const range = index(this.indexFormat?.slotOf(chunk) ?? 0);
-      if (range) stored.push({ offset: range.offset, length: range.length, chunk });
-    }
+    const stored = this.rangesOf(chunks, await this.indexOf(file, location));
     await visitRanges(file, stored, ({ chunk }, bytes) => visit(this.decode(chunk, bytes, location)));
+  }
+
+  private rangesOf(chunks: readonly Region[], index: ShardIndex): (ByteRange & { chunk: Region })[] {
+    const stored = [];
+    for (let i = 0; i < chunks.length; i++) {
+      const range = index(this.indexFormat?.slotOf(chunks[i]) ?? 0);
+      if (range) stored.push({ offset: range.offset, length: range.length, chunk: chunks[i] });
+    }
+    return stored;
   }
 
   private decode(chunk: Region, bytes: Uint8Array, location: string): Block {
@@ -139,7 +144,9 @@ export class Zarr3Array implements ChunkedArray {
     for await (const chunk of change(readChunk)) {
       const slot = this.indexFormat?.slotOf(chunk) ?? 0;
       replaced.add(slot);
-      if (this.fillValue !== 0 || !isAllZero(chunk.data)) yield [slot, this.codec.encode(chunk.data)];
+      if (this.fillValue === 0 && isAllZero(chunk.data)) continue;
+      const bytes = this.codec.encode(chunk.data);
+      yield [slot, bytes.buffer === chunk.data.buffer ? bytes.slice() : bytes];
     }
     const slots = this.indexFormat?.slots ?? 1;
     if (!file || replaced.size === slots) return;

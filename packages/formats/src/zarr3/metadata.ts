@@ -1,5 +1,5 @@
 import { DTYPES } from "@lamella/geometry";
-import { z } from "zod";
+import * as z from "zod";
 import type { ArrayLayout } from "../arrays/chunked-array";
 import { equalIndex } from "../arrays/region";
 
