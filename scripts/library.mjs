@@ -52,15 +52,14 @@ export function writeDeclarations(folder) {
     stripInternal: true,
     rootDir: ROOT,
     outDir: scratch,
+    // The compiler emits nothing for what it reaches through node_modules.
+    paths: { "@lamella/*": [join(ROOT, "packages/*/src/index.ts")] },
     typeRoots: [join(ROOT, "node_modules/@types")],
   };
   const project = {
     extends: join(ROOT, "tsconfig.json"),
     compilerOptions,
-    // The compiler emits nothing for what it reaches only through node_modules.
-    include: ["*/src/**/*.d.ts", "geometry/src/index.ts", "flows/src/index.ts"].map((files) =>
-      join(ROOT, "packages", files),
-    ),
+    include: [join(ROOT, "packages/*/src/**/*.d.ts")],
     files: sources.map((file) => join(ROOT, file)),
   };
   try {

@@ -145,7 +145,10 @@ export class MagArray {
     const array = await this.open();
     const region = this.regionOf(array, box, at);
     const { dtype, channels } = this.type;
-    const [chunkShape, offset] = [this.spatial(array.chunkShape, 1), array.offset ? this.spatial(array.offset, 0) : [0, 0, 0]];
+    const [chunkShape, offset] = [
+      this.spatial(array.chunkShape, 1),
+      array.offset ? this.spatial(array.offset, 0) : [0, 0, 0],
+    ];
     const chunkChannels = array.chunkShape[this.axisOrder.c ?? -1] ?? 1;
     const areChunksParts =
       array.fillValue === 0 &&
@@ -215,7 +218,11 @@ export class MagArray {
 
   private spatial(index: Index, absent: number): Vec3 {
     const { x, y, z } = this.axisOrder;
-    return [x === undefined ? absent : index[x], y === undefined ? absent : index[y], z === undefined ? absent : index[z]];
+    return [
+      x === undefined ? absent : index[x],
+      y === undefined ? absent : index[y],
+      z === undefined ? absent : index[z],
+    ];
   }
 
   private withSpatial(index: Index, values: Vec3, channel?: number): number[] {

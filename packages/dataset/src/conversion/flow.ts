@@ -1,5 +1,6 @@
 import { Dependency, flowSchema, inDryrun, type Task, taskableOperation } from "@lamella/flows";
-import { type Box, boxInMag, type Mag, tileBox, type VoxelArray } from "@lamella/geometry";
+import { type Box, boxInMag, type Mag, tileBox } from "@lamella/geometry";
+import { largestId } from "@lamella/kernels";
 import { positionsOn } from "../axes";
 import { Dataset } from "../dataset";
 import { MagArray } from "../mag-array";
@@ -31,12 +32,6 @@ async function sourceOf({ source, dataset, labels, revision }: SliceCopy): Promi
   return layer;
 }
 
-function largestOf(ids: VoxelArray | readonly bigint[]): bigint {
-  let largest = ids[0];
-  for (let i = 1; i < ids.length; i++) if (ids[i] > largest) largest = ids[i];
-  return BigInt(largest);
-}
-
 /** Returns the largest value of a segmentation's box. */
 export const copySlices = taskableOperation(
   async (copy: SliceCopy, box: Box, at: AxisPositions): Promise<bigint> => {
@@ -49,7 +44,7 @@ export const copySlices = taskableOperation(
       undefined,
       at,
     );
-    return labels ? largestOf(voxels.data) : 0n;
+    return labels ? largestId(voxels.data) : 0n;
   },
   { operationName: "lamella.convert" },
 );
@@ -74,7 +69,7 @@ export const plannedConversionFlow = flowSchema(async function* conversion(plan:
   if (inDryrun()) return;
 
   if (labels) {
-    const largest = largestOf(withIds.map((task) => task.outcome.returnValue));
+    const largest = largestId(withIds.map((task) => task.outcome.returnValue));
     await (await Dataset.open(staging.path)).getSegmentationLayer(layer.name).setLargestSegmentId(largest);
   }
   await staging.publish();

@@ -2,21 +2,12 @@ import type { Flow } from "@lamella/flows";
 import type { LayerCategory, MagProperties, VoxelType } from "@lamella/formats/node";
 import { type Box, boxEnd, dtypeBytes, FINEST_MAG, type Mag, magName, product, type Vec3 } from "@lamella/geometry";
 import type { Layer } from "../layer";
+import { layoutOf, SHARD_SHAPE } from "../mags/layout";
 import { pyramidFlow } from "../pyramid/flow";
-import type { AdditionalAxis, MagLayout } from "../terms";
-
-/** One chunk deep, so that a task fills whole files from 32 slices. */
-export const SHARD_SHAPE: Vec3 = [1024, 1024, 32];
+import type { AdditionalAxis } from "../terms";
 
 /** Images decode in whole rows, so a task takes as many shards side by side as fit in this. */
 const TASK_BYTES = 128 * 2 ** 20;
-
-/** Formats without shards get larger chunks, for fewer files. */
-export function layoutOf(format: string): MagLayout {
-  if (format === "zarr3") return { chunkShape: [32, 32, 32], shardShape: SHARD_SHAPE, compress: true };
-  if (format === "wkw") return { chunkShape: [32, 32, 32], shardShape: [256, 256, 256], compress: true };
-  return { chunkShape: [64, 64, 64], shardShape: [64, 64, 64], compress: true };
-}
 
 /** Whole shards of `box`, which is in voxels of their mag. */
 export function taskShapeOf(box: Box, format: string, { dtype, channels }: VoxelType): Vec3 {

@@ -5,7 +5,7 @@ import { FormatError, getBytes, openStore, readProperties } from "@lamella/forma
 import type { Mag } from "@lamella/geometry";
 import { Dataset } from "../dataset";
 import { createArray, entryFor } from "../mags/create";
-import { layoutOf } from "./layout";
+import { layoutOf } from "../mags/layout";
 import { addPlannedLayer, createDataset } from "./new-layer";
 import type { ConversionPlan } from "./plan";
 

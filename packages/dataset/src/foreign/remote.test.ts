@@ -2,6 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { S3 } from "@aws-sdk/client-s3";
 import { openStore } from "@lamella/formats/node";
+import { downsampleVoxels } from "@lamella/kernels";
 import { buildApp } from "fauxqs";
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { confineDataset, convert, Dataset, linkRemoteDataset } from "../node";
@@ -99,6 +100,18 @@ describe("on S3", () => {
     expect((await Dataset.open(destination)).getLayer("em").mags).toEqual([]);
     expect(await readFirstLayer(convert({ source, destination }))).toBe(expected);
     expect((await Dataset.open(destination)).getLayer("em").mags).toHaveLength(3);
+  });
+
+  test("a layer in a bucket is downsampled, and deleted with all its files", async () => {
+    await writeNoise("s3://lab/pyramid");
+    const dataset = await Dataset.open("s3://lab/pyramid");
+    const layer = dataset.getLayer("em");
+    await layer.downsampleMag(1, 4, { interpolationMode: "max" });
+    const expected = downsampleVoxels(await layer.getMag(1).read(), [4, 4, 4], "max");
+    expect(await (await Dataset.open(dataset.path)).getLayer("em").getMag(4).read()).toEqual(expected);
+    await expect(dataset.renameLayer("em", "other")).rejects.toThrow("is not on a local disk");
+    await dataset.deleteLayer("em");
+    expect(await openStore(dataset.path).list("em")).toEqual([]);
   });
 
   test("a large file goes up in parts, and empty content deletes it", async () => {

@@ -140,7 +140,7 @@ export async function addCopy(layer: StoredLayer, foreign: ForeignMag, options: 
   const fitAsFiles = !mismatchOf(layer, foreign, FILE_TRAITS) && !differenceFrom(options, theirs);
   if (areLocal && fitAsFiles && hasMovableMags(layer)) return addFileCopy(layer, foreign, options);
 
-  const layout = layoutFrom(options, layoutForTasks(boxInMag(foreign.layer.box, mag)));
+  const layout = layoutFrom(options, layoutForTasks(boxInMag(foreign.layer.box, mag), layer.properties.dataFormat));
   await extend(layer, foreign, options);
   const source = addressWithin(foreign, layer);
   const entry = entryFor(layer, mag);

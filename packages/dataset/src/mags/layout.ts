@@ -9,13 +9,24 @@ const CHUNK_SHAPE = vectorOf(BUCKET_EDGE);
 /** As in WEBKNOSSOS. */
 export const DEFAULT_LAYOUT: MagLayout = { chunkShape: CHUNK_SHAPE, shardShape: vectorOf(1024), compress: true };
 
+/** One chunk deep, so that a task fills whole files from 32 slices. */
+export const SHARD_SHAPE: Vec3 = [1024, 1024, 32];
+
+/** Formats without shards get larger chunks, for fewer files. */
+export function layoutOf(format: string): MagLayout {
+  if (format === "zarr3") return { chunkShape: [32, 32, 32], shardShape: SHARD_SHAPE, compress: true };
+  if (format === "wkw") return { chunkShape: [32, 32, 32], shardShape: [256, 256, 256], compress: true };
+  return { chunkShape: [64, 64, 64], shardShape: [64, 64, 64], compress: true };
+}
+
 const ENOUGH_SHARDS = 8;
 
-/** For a mag that tasks fill, each a shard: one chunk deep, and small enough that several cores have work. */
-export function layoutForTasks(box: Box): MagLayout {
-  const shapes = [1024, 512, 256].map((edge): Vec3 => [edge, edge, BUCKET_EDGE]);
+/** For a mag that tasks fill, each a shard: narrow enough that several cores have work. */
+export function layoutForTasks(box: Box, format: string): MagLayout {
+  if (format !== "zarr3") return layoutOf(format);
+  const shapes = [1, 2, 4].map((parts) => divide(SHARD_SHAPE, [parts, parts, 1]));
   const shardShape = shapes.find((shape) => product(boxInMag(box, shape).size) >= ENOUGH_SHARDS) ?? shapes[2];
-  return { ...DEFAULT_LAYOUT, shardShape };
+  return { ...layoutOf(format), shardShape };
 }
 
 const arePowersOfTwo = (shape: Vec3): boolean =>

@@ -61,7 +61,10 @@ function bufferShapeOf({ bufferShape }: ResampleOptions): Vec3 | undefined {
 
 function targetFor(layer: StoredLayer, mag: Mag, options: DownsampleMagOptions): Target {
   if (!layer.has(mag)) {
-    return { entry: entryFor(layer, mag), layout: layoutFrom(options, layoutForTasks(boxInMag(layer.box, mag))) };
+    return {
+      entry: entryFor(layer, mag),
+      layout: layoutFrom(options, layoutForTasks(boxInMag(layer.box, mag), layer.properties.dataFormat)),
+    };
   }
   if (!options.allowOverwrite) {
     throw new FormatError(

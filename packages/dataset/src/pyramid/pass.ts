@@ -61,7 +61,9 @@ export async function runPass(pass: Pass, levels: readonly PassLevel[], box: Box
   const { dtype, channels } = levels[0].array.type;
   const cachedTile: Vec3 = [256, Math.ceil(CACHE_BYTES / (256 * 32 * channels * dtypeBytes(dtype))), 32];
   // A tile that cut the source's chunks would have them decoded more than once.
-  const sourceChunk = perAxis((axis) => Math.ceil(Math.min(layouts[0].chunkShape[axis], SOURCE_TILE[axis]) / factorsTo(1)[axis]));
+  const sourceChunk = perAxis((axis) =>
+    Math.ceil(Math.min(layouts[0].chunkShape[axis], SOURCE_TILE[axis]) / factorsTo(1)[axis]),
+  );
 
   function tileShapeOf(index: number): Vec3 {
     const { chunkShape } = layouts[index];

@@ -1,5 +1,5 @@
-import { loadNativeZstd, portableZstd } from "./packages";
 import { xxh64 } from "@lamella/kernels";
+import { loadNativeZstd, portableZstd } from "./packages";
 
 // A frame's header is laid out in RFC 8878, section 3.1.1.1.
 export const DESCRIPTOR_AT = 4;

@@ -1,7 +1,7 @@
-import { portableZstd } from "./packages";
 import { decodeZstdFrame } from "@lamella/kernels";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
+import { portableZstd } from "./packages";
 import { zstdCodec } from "./zstd";
 
 const { compress, decompress } = portableZstd;

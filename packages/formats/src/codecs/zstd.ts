@@ -1,6 +1,6 @@
-import { portableZstd } from "./packages";
 import { decodeZstdFrame } from "@lamella/kernels";
 import type { CodecKind } from "./codec";
+import { portableZstd } from "./packages";
 import { DESCRIPTOR_AT, zstdEncoder } from "./zstd-encoder";
 
 const MAGIC = 0xfd2fb528;
