@@ -5,7 +5,11 @@ import { dirname, join, posix } from "node:path";
 import { ROOT, run, TO_STDERR } from "./project.mjs";
 
 /** By their name in `dist/`. Each also needs its line in the `exports` of package.json. */
-export const LIBRARIES = { dataset: "packages/dataset/src/library.ts", flows: "packages/flows/src/library.ts" };
+export const LIBRARIES = {
+  dataset: "packages/dataset/src/library.ts",
+  flows: "packages/flows/src/library.ts",
+  layers: "packages/dataset/src/layers/library.ts",
+};
 
 /**
  * @param {string} specifier

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
@@ -31,6 +31,8 @@ export function userProject(files) {
   for (const path of ["package.json", ...built.map((name) => `dist/${name}`)]) {
     cpSync(join(ROOT, path), join(installed, path), { recursive: true });
   }
+  // Stands in for the dependencies that npm would install beside it.
+  symlinkSync(join(ROOT, "node_modules"), join(installed, "node_modules"), "junction");
   for (const [name, text] of Object.entries({ "package.json": '{"type": "module"}', ...files }))
     writeFileSync(join(folder, name), text);
   return folder;
