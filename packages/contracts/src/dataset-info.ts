@@ -28,6 +28,8 @@ export const layerInfoSchema = z.object({
   mags: z.array(vec3),
   /** Axes beyond x, y, z and the channel. The upper bound is not included. */
   additionalAxes: z.array(z.object({ name: z.string(), bounds: z.tuple([z.int(), z.int()]).readonly() })).optional(),
+  /** To the dataset's voxels, first to last. A matrix is the upper three rows of four. */
+  transform: z.array(z.object({ type: z.literal("affine"), matrix: z.array(z.number()).length(12) })).optional(),
   dataFormat: z.string(),
   /** In decimal digits. */
   largestSegmentId: z.string().optional(),

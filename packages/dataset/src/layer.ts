@@ -12,6 +12,7 @@ import { renameLayer } from "./rename";
 import type { StoredLayer } from "./stored-layer";
 import type {
   AdditionalAxis,
+  CoordinateTransformation,
   CopyMagOptions,
   DownsampleMagOptions,
   DownsampleOptions,
@@ -85,6 +86,11 @@ export class Layer {
 
   get additionalAxes(): readonly AdditionalAxis[] {
     return (this.stored.properties.additionalAxes ?? []).map(({ name, bounds }) => ({ name, bounds }));
+  }
+
+  /** Applied first to last. They place the layer on screen, and change nothing that is read or written. */
+  get coordinateTransformations(): readonly CoordinateTransformation[] {
+    return this.stored.properties.coordinateTransformations ?? [];
   }
 
   /** If the dataset or the format is, or if the layer's folder is a link. */

@@ -133,3 +133,11 @@ export interface UpsampleOptions extends ResampleOptions, SchemeOptions {
   /** Default: 1. */
   readonly finestMag?: MagLike;
 }
+
+/** From a layer's voxels to the dataset's. An affine `matrix` has four rows, and translates by its last column. */
+export type CoordinateTransformation =
+  | { readonly type: "affine"; readonly matrix: readonly (readonly number[])[] }
+  | {
+      readonly type: "thin_plate_spline";
+      readonly correspondences: { readonly source: readonly Vec3[]; readonly target: readonly Vec3[] };
+    };

@@ -35,6 +35,14 @@ export function invertAffine(m: Affine): Affine {
   });
 }
 
+export function isInvertible(matrix: Affine): boolean {
+  try {
+    return invertAffine(matrix).every(Number.isFinite);
+  } catch {
+    return false;
+  }
+}
+
 /** A map between two spaces, with its inverse. */
 export interface Transform<From extends Space, To extends Space> {
   readonly matrix: Affine;

@@ -15,8 +15,16 @@ export function layerNamed(scene: HasLayers, name: string): SceneLayer {
   throw new Error(`There is no layer "${name}". The scene has ${names || "no layers"}`);
 }
 
+/** WEBKNOSSOS turns a whole dataset by giving every layer the same five affines, and turns its annotations with it. */
+function sharedRotation({ layers }: HasLayers): SceneLayer["transform"] {
+  const steps = layers.at(0)?.transform ?? [];
+  const isShared =
+    steps.length === 5 && layers.every(({ transform }) => JSON.stringify(transform) === JSON.stringify(steps));
+  return isShared ? steps : [];
+}
+
 /** Where a layer's stored positions lie in the world. All that draws, picks or edits a layer asks here. */
 export function layerToWorld(scene: HasLayers, name: string | typeof ANNOTATION_SPACE): Transform<"layer", "world"> {
-  const steps = name === ANNOTATION_SPACE ? [] : layerNamed(scene, name).transform;
+  const steps = name === ANNOTATION_SPACE ? sharedRotation(scene) : layerNamed(scene, name).transform;
   return affineTransform(steps.map((step) => step.matrix).reduce(chainAffines, IDENTITY));
 }

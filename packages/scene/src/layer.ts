@@ -1,4 +1,4 @@
-import { affineTransform, DTYPES, type Dtype, dtypeBytes, IDENTITY, isFloatDtype } from "@lamella/geometry";
+import { DTYPES, type Dtype, dtypeBytes, IDENTITY, isFloatDtype, isInvertible } from "@lamella/geometry";
 import { z } from "zod";
 
 export const vec3Schema = z.tuple([z.number(), z.number(), z.number()]).readonly();
@@ -21,15 +21,6 @@ const sourceSchema = z
       .optional(),
   })
   .readonly();
-
-function isInvertible(matrix: readonly number[]): boolean {
-  try {
-    affineTransform(matrix);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 const transformStepSchema = z.discriminatedUnion("type", [
   z.object({

@@ -61,7 +61,7 @@ export function datasetScene({ id, layers, voxelSize, unit, defaultViewConfigura
   const scene = createScene(
     voxelSize,
     unit,
-    ordered.flatMap((layer) => sceneLayers(id, layer)),
+    ordered.flatMap((layer) => sceneLayers(id, layer).map((shown) => ({ ...shown, transform: layer.transform ?? [] }))),
   );
   const { position, zoom = 0 } = defaultViewConfiguration;
   // Layers may start at different points of an axis that they share, and must show the same one.
