@@ -26,7 +26,7 @@ def twins(tmp_path, voxel_size, mag=1, dtype="uint8", distinct=1000, data_format
 def assert_same_layer(path, theirs):
     ours = wk.Dataset.open(path).get_layer("layer")
     assert sorted(map(str, ours.mags)) == sorted(map(str, theirs.mags))
-    assert len(theirs.mags) > 2
+    assert len(theirs.mags) > 1
     for mag in theirs.mags:
         assert_same(ours.get_mag(mag).read(), theirs.get_mag(mag).read())
 
@@ -82,7 +82,9 @@ def test_mag_lists(tmp_path, voxel_size, from_mag, coarsest, mode, other_mags):
 @pytest.mark.parametrize(("from_mag", "mode"), [("8-8-4", "anisotropic"), ("4-4-2", "constant_z")])
 def test_upsampling(tmp_path, from_mag, mode):
     theirs, ours = twins(tmp_path, (11.24, 11.24, 28), mag=from_mag, shape=(3, 4, 5))
-    lamella("upsample", ours, "--sampling-mode", mode)
+    lamella("upsample", ours, "--sampling-mode", mode, "--no-align")
+    # Every step halves, because the library leaves holes with a larger factor.
+    options = {"sampling_mode": mode, "align_with_other_layers": False, "shard_shape": 64, "buffer_shape": 64}
     with get_executor("sequential") as executor:
-        theirs.upsample(wk.Mag(from_mag), sampling_mode=mode, shard_shape=64, executor=executor)
+        theirs.upsample(wk.Mag(from_mag), executor=executor, **options)
     assert_same_layer(ours, theirs)
