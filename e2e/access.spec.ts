@@ -68,6 +68,8 @@ test("every procedure and route refuses a stranger", async ({ server }) => {
     `GET ${tracings}/updateActionLog`,
     `POST ${tracings}/update`,
     `GET /data/datasets/${datasetId}/thumbnail`,
+    "POST /data/uploads",
+    `PATCH /data/uploads/${owner.id}-${annotationId}`,
   ];
   for (const route of routes) {
     const [method, path] = route.split(" ");

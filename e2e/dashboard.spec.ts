@@ -1,9 +1,9 @@
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import AxeBuilder from "@axe-core/playwright";
 import type { DatasetInfo } from "@lamella/contracts";
 import type { Page } from "@playwright/test";
 import { apiAt, expect, test } from "./harness";
+import { drop, expectSound, open } from "./harness/dashboard";
 import { writeSmallDataset } from "./harness/datasets";
 import { chainNml, uploadForm } from "./harness/nml";
 
@@ -18,48 +18,6 @@ test.beforeAll(async ({ server }) => {
 
 const card = (page: Page, name: string) =>
   page.getByRole("listitem").filter({ has: page.getByRole("heading", { name, exact: true }) });
-
-/** The dashboard, once its script runs. */
-async function open(page: Page, path: string): Promise<void> {
-  const listed = page.waitForResponse(/\/api\/trpc\//);
-  await page.goto(path);
-  await listed;
-}
-
-async function drop(page: Page, name: string, content: string): Promise<void> {
-  const dataTransfer = await page.evaluateHandle(
-    (file) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([file.content], file.name));
-      return transfer;
-    },
-    { name, content },
-  );
-  await page.dispatchEvent("main", "dragenter", { dataTransfer });
-  await page.getByText("Drop NML files").dispatchEvent("drop", { dataTransfer });
-}
-
-/** In both colour schemes: axe finds nothing, and nothing reaches beyond the window's width. */
-async function expectSound(page: Page): Promise<void> {
-  for (const colorScheme of ["dark", "light"] as const) {
-    await page.emulateMedia({ colorScheme });
-    await expect(page.locator("html")).toHaveAttribute("data-mantine-color-scheme", colorScheme);
-    await page.waitForFunction(() =>
-      document.getAnimations().every((animation) => !(animation instanceof CSSTransition)),
-    );
-    const { violations } = await new AxeBuilder({ page }).analyze();
-    expect(
-      violations.flatMap(({ id, nodes }) =>
-        nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
-      ),
-    ).toEqual([]);
-  }
-  const overflowing = () =>
-    [document.documentElement, ...document.querySelectorAll("div:has(> table)")].filter(
-      (box) => box.scrollWidth > box.clientWidth,
-    ).length;
-  expect(await page.evaluate(overflowing)).toBe(0);
-}
 
 test("datasets appear by themselves: a good one with its thumbnail, a broken one with the reason", async ({
   server,

@@ -63,6 +63,7 @@ test("other bad starts get one line each", async () => {
   expect(await serve(["--port", "http"])).toEqual(failure(/A port is a number/));
   expect(await serve(["--data", join(scratch, "file")])).toEqual(failure(/Cannot use .* as the data folder/));
   expect(await serve(["--only", "web"])).toEqual(failure(/LAMELLA_SECRET/));
+  expect(await serve(["--only", "worker"])).toEqual(failure(/set DATABASE_URL/));
   expect(await serve([], { DATABASE_URL: `postgres://u:hidden@127.0.0.1:${await freePort()}/db` })).toEqual(
     failure(/Cannot reach PostgreSQL at 127.0.0.1/),
   );
@@ -84,7 +85,14 @@ test("each child that is killed comes back, and none outlives serve", async ({ s
       );
   const everSeen = processesOf(server);
 
-  for (const name of ["next-server", "tracing-store.js", "data-store.js", "bin/postgres -D", "postgres.worker.js"]) {
+  for (const name of [
+    "next-server",
+    "tracing-store.js",
+    "data-store.js",
+    "jobs.worker.js",
+    "bin/postgres -D",
+    "postgres.worker.js",
+  ]) {
     const find = () => processesOf(server).find(({ command }) => command.includes(name))?.pid;
     const pid = Number(find());
     process.kill(pid, "SIGKILL");
@@ -164,6 +172,11 @@ test("the services run one by one, on a PostgreSQL of their own", async () => {
     const datasetId = (await api.datasets.list.query()).items[0].id;
     await api.annotations.create.mutate({ datasetId });
     expect(existsSync(join(scratch, "web", "postgres"))).toBe(false);
+
+    const { id } = await api.uploads.link.mutate({ name: "linked", url: "no URL" });
+    expect((await api.jobs.get.query({ id })).state).toBe("queued");
+    commands.push(new Command(["serve", "--only", "worker", "--data", join(scratch, "data-store")], { env }));
+    await expect.poll(async () => (await api.jobs.get.query({ id })).error).toContain("is not an http");
 
     await commands[1].stop();
     await expect(api.annotations.create.mutate({ datasetId })).rejects.toThrow("tracing-store is not answering");

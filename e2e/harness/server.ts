@@ -91,12 +91,17 @@ export class Server {
     rmSync(this.dataFolder, { recursive: true, force: true });
   }
 
+  /** It changes with each start. */
+  async databaseUrl(): Promise<string> {
+    const password = readSecrets(this.dataFolder).databasePassword;
+    const cluster = await runningCluster({ folder: join(this.dataFolder, "postgres"), password });
+    if (!cluster) throw new Error("The server's database is not running");
+    return clusterUrl(cluster);
+  }
+
   /** A user whom no other test knows. */
   async addUser({ name = "Test User", isAdmin = false }: { name?: string; isAdmin?: boolean } = {}): Promise<User> {
-    const { secret, databasePassword } = readSecrets(this.dataFolder);
-    const cluster = await runningCluster({ folder: join(this.dataFolder, "postgres"), password: databasePassword });
-    if (!cluster) throw new Error("The server's database is not running");
-    const catalog = openCatalog(clusterUrl(cluster), secret);
+    const catalog = openCatalog(await this.databaseUrl(), readSecrets(this.dataFolder).secret);
     try {
       const [email, password] = [`user-${randomBytes(4).toString("hex")}@example.org`, randomBytes(8).toString("hex")];
       const id = await addUser(catalog, { email, password, name, isAdmin });

@@ -25,3 +25,10 @@ export const annotationAccess = (actor: Actor, annotation: { readonly ownerId: s
 
 /** Tokens are private to their user, even from admins. */
 export const ownTokens = (actor: Actor): Prisma.ApikeyWhereInput => ({ referenceId: actor.id });
+
+/** Whoever added a dataset may add layers to it. Admins may to any. */
+export const mayAddLayers = (actor: Actor, dataset: { readonly ownerId: string | null }): boolean =>
+  actor.isAdmin || dataset.ownerId === actor.id;
+
+/** Users see, answer, cancel and retry their own jobs, and admins everyone's. */
+export const manageableJobs = (actor: Actor): Prisma.JobWhereInput => (actor.isAdmin ? {} : { ownerId: actor.id });

@@ -7,9 +7,12 @@ export { createToken, listTokens, revokeToken, type TokenRecord } from "./accoun
 export { addUser, getUserByEmail, type NewUser, resetPassword } from "./accounts/users";
 export * from "./annotations";
 export * from "./catalog";
+export { type Database, openDatabase } from "./database";
 export * from "./datasets";
 export * from "./errors";
 export * from "./ids";
+export * from "./jobs/leases";
+export * from "./jobs/records";
 export * from "./migrations";
 export type { ListQuery, Page } from "./paging";
 export * from "./views";

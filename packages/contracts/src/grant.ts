@@ -21,6 +21,8 @@ export const grantSchema = z.discriminatedUnion("kind", [
     user: z.object({ id: recordId, name: z.string() }),
     access: z.enum(["read", "write"]),
   }),
+  /** To start uploads, and to continue or delete one's own. */
+  z.object({ kind: z.literal("upload"), userId: recordId }),
   /** Held only by Lamella's own services, for their calls to each other. */
   z.object({ kind: z.literal("service") }),
 ]);

@@ -7,5 +7,5 @@ export interface ServeOptions {
   readonly port: number;
   readonly host: string;
   readonly demo: boolean;
-  readonly only?: ServiceName;
+  readonly only?: ServiceName | "worker";
 }

@@ -7,10 +7,13 @@ import { checkPort } from "../installation/ports";
 import { Supervisor } from "../processes/supervisor";
 import { announceDemo, generateDemo } from "./demo";
 import { ensureAdmin } from "./first-admin";
+import { startJobWorker, startJobWorkerAlone } from "./job-worker";
 import { SERVICE_NAMES, type ServeOptions, type ServiceName } from "./options";
 import { answers, httpUrl, type Layout, reachable, serviceSpec, serviceUrls } from "./services";
 
 const PARTS: Record<ServiceName, Part[]> = { web: ["postgres"], "tracing-store": ["fossil"], "data-store": [] };
+
+type ServiceOptions = ServeOptions & { readonly only?: ServiceName };
 
 /** Makes the folder if it is new, and locks what the services need until this process ends. */
 async function claimFolder(path: string, names: readonly ServiceName[]): Promise<string> {
@@ -23,7 +26,7 @@ async function claimFolder(path: string, names: readonly ServiceName[]): Promise
 }
 
 /** Checks all that can be checked before a service starts. */
-async function prepare({ data, host, port, only }: ServeOptions, names: readonly ServiceName[]): Promise<Layout> {
+async function prepare({ data, host, port, only }: ServiceOptions, names: readonly ServiceName[]): Promise<Layout> {
   const sharedSecret = process.env.LAMELLA_SECRET;
   if (sharedSecret ? sharedSecret.length < 32 : only) {
     throw new Error("Set LAMELLA_SECRET to at least 32 characters, the same for every service.");
@@ -38,16 +41,19 @@ async function prepare({ data, host, port, only }: ServeOptions, names: readonly
 }
 
 /** Starts the database and the web app. */
-async function startWeb(supervisor: Supervisor, layout: Layout): Promise<{ catalog: Catalog; setupKey?: string }> {
+async function startWeb(
+  supervisor: Supervisor,
+  layout: Layout,
+): Promise<{ catalog: Catalog; databaseUrl: string; setupKey?: string }> {
   const databaseUrl = process.env.DATABASE_URL || (await startEmbeddedDatabase(supervisor, layout.folder));
   await migrate(databaseUrl);
   const catalog = openCatalog(databaseUrl, layout.secret);
   const web = serviceSpec("web", layout, { DATABASE_URL: databaseUrl });
   const [, setupKey] = await Promise.all([supervisor.start(web), ensureAdmin(catalog)]);
-  return { catalog, setupKey };
+  return { catalog, databaseUrl, setupKey };
 }
 
-async function start(supervisor: Supervisor, options: ServeOptions): Promise<void> {
+async function start(supervisor: Supervisor, options: ServiceOptions): Promise<void> {
   const { only } = options;
   const names = only ? [only] : SERVICE_NAMES;
   const layout = await prepare(options, names);
@@ -61,6 +67,7 @@ async function start(supervisor: Supervisor, options: ServeOptions): Promise<voi
     const isDemoDue = await announceDemo(web.catalog, layout.folder, options.demo);
     // This returns once the datasets that were there at the start are listed.
     await answers(`${publicUrl}/health`);
+    await startJobWorker(supervisor, layout.folder, web.databaseUrl);
     if (isDemoDue) generateDemo(supervisor, web.catalog, layout.folder).catch(console.error);
   }
   const link = web?.setupKey && `Open this one-time link to create the admin: ${publicUrl}/setup?key=${web.setupKey}\n`;
@@ -74,7 +81,9 @@ export async function serve(options: ServeOptions): Promise<void> {
     process.on(signal, () => void supervisor.stop().then(() => process.exit(0)));
   }
   try {
-    await start(supervisor, options);
+    const { only } = options;
+    if (only === "worker") await startJobWorkerAlone(supervisor, options.data);
+    else await start(supervisor, { ...options, only });
   } catch (error) {
     if (supervisor.isStopping) return;
     await supervisor.stop();

@@ -2,10 +2,9 @@
 
 import { annotationPath } from "@lamella/contracts";
 import { Button, FileButton, Group, List, Loader, Modal, Stack, Text } from "@mantine/core";
-import { Dropzone } from "@mantine/dropzone";
 import { IconFileImport } from "@tabler/icons-react";
 import { useMutation, useQueryClient } from "@tanstack/react-query";
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, type Ref, useImperativeHandle, useRef, useState } from "react";
 import { api, useTRPC } from "../api/client";
 import { DatasetSelect } from "../datasets/dataset-select";
 import type { ImportOutcome } from "./import";
@@ -51,8 +50,8 @@ function Notices({ id, notices }: { id: string; notices: string[] }): ReactNode 
   );
 }
 
-/** A button that imports NML files, and the whole window as a place to drop them. */
-export function ImportAnnotation(): ReactNode {
+/** A button that imports NML files. Its `ref` imports those that come another way. */
+export function ImportAnnotation({ ref }: { ref: Ref<(files: File[]) => void> }): ReactNode {
   const [trpc, queryClient] = [useTRPC(), useQueryClient()];
   const clearChoice = useRef<() => void>(null);
   const upload = useMutation({
@@ -65,10 +64,11 @@ export function ImportAnnotation(): ReactNode {
   });
 
   function start(files: File[]): void {
-    if (files.length > 0) upload.mutate({ files });
+    if (files.length > 0 && !upload.isPending) upload.mutate({ files });
     // Otherwise the same file could not be chosen again once it is mended.
     clearChoice.current?.();
   }
+  useImperativeHandle(ref, () => start);
 
   function dialog(): { title: string; body: ReactNode } | undefined {
     if (upload.isPending) {
@@ -115,19 +115,6 @@ export function ImportAnnotation(): ReactNode {
           </Button>
         )}
       </FileButton>
-      <Dropzone.FullScreen
-        onDrop={start}
-        activateOnKeyboard={false}
-        activateOnClick={false}
-        active={!upload.isPending}
-        aria-hidden
-        inputProps={{ hidden: true }}
-      >
-        <Stack align="center" justify="center" h="calc(100vh - 4rem)">
-          <IconFileImport size={48} />
-          <Text size="lg">Drop NML files, or a ZIP of them, to import them as one annotation</Text>
-        </Stack>
-      </Dropzone.FullScreen>
       <Modal
         opened={title !== undefined}
         title={title}

@@ -42,7 +42,8 @@ const context = createTRPCContext<AppRouter>();
 /** For components: `useQuery(useTRPC().datasets.list.queryOptions())`. */
 export const useTRPC = context.useTRPC;
 
-const isRefusal = (error: unknown): boolean => error instanceof TRPCClientError && error.data?.httpStatus < 500;
+/** The server has said no, and would again. */
+export const isRefusal = (error: unknown): boolean => error instanceof TRPCClientError && error.data?.httpStatus < 500;
 
 const createQueryClient = (): QueryClient =>
   new QueryClient({

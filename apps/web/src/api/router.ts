@@ -1,6 +1,8 @@
 import { accountRouter } from "../account/router";
 import { annotationsRouter } from "../annotation-records/router";
 import { datasetsRouter } from "../datasets/router";
+import { jobsRouter } from "../jobs/router";
+import { uploadsRouter } from "../uploads/router";
 import { viewsRouter } from "../views/router";
 import { router } from "./procedures";
 
@@ -8,6 +10,8 @@ export const appRouter = router({
   account: accountRouter,
   annotations: annotationsRouter,
   datasets: datasetsRouter,
+  jobs: jobsRouter,
+  uploads: uploadsRouter,
   views: viewsRouter,
 });
 

@@ -1,18 +1,19 @@
 "use client";
 
 import { Box, Button, Container, Group } from "@mantine/core";
-import { IconStack2, IconVectorSpline } from "@tabler/icons-react";
+import { IconProgress, IconStack2, IconVectorSpline } from "@tabler/icons-react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
 import { UserMenu } from "../account/user-menu";
-import { ImportAnnotation } from "../annotation-records/import-annotation";
 import { Logo } from "../shell/logo";
 import classes from "./frame.module.css";
+import { Intake } from "./intake";
 
 const SECTIONS = [
   { path: "/", label: "Datasets", Icon: IconStack2 },
   { path: "/annotations", label: "Annotations", Icon: IconVectorSpline },
+  { path: "/jobs", label: "Jobs", Icon: IconProgress },
 ];
 
 interface Props {
@@ -44,7 +45,7 @@ export function DashboardFrame({ user, children }: Props): ReactNode {
             ))}
           </Group>
           <Group gap="xs" wrap="nowrap">
-            <ImportAnnotation />
+            <Intake />
             <UserMenu user={user} />
           </Group>
         </Container>

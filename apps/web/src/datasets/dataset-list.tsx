@@ -41,13 +41,10 @@ export function DatasetList(): ReactNode {
         />
       }
       whenEmpty={
-        <>
-          <Text size="sm" c="dimmed">
-            Any dataset in the server's <Code>datasets</Code> folder appears here by itself. To make one from a stack of
-            images:
-          </Text>
-          <Code>lamella convert images/ lamella-data/datasets/NAME</Code>
-        </>
+        <Text size="sm" c="dimmed">
+          Drop images, a folder or a ZIP on this page, or choose “Add dataset” to upload files or give a URL. Any
+          dataset in the server's <Code>datasets</Code> folder also appears here by itself.
+        </Text>
       }
     >
       {(datasets) => (

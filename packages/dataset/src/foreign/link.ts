@@ -9,6 +9,7 @@ import {
   openStore,
   resolveStore,
   updateProperties,
+  type VoxelSize,
 } from "@lamella/formats/node";
 import { type LengthUnit, magName, type Vec3 } from "@lamella/geometry";
 import { Dataset } from "../dataset";
@@ -81,9 +82,13 @@ export async function linkRemoteDataset(url: string, destination: string, option
 
 /**
  * Makes a local dataset that came through the web stay confined whenever it is opened. Data of another tool gets a
- * datasource-properties.json for that.
+ * datasource-properties.json for that. `scale` replaces the voxel size.
  */
-export async function confineDataset(path: string): Promise<void> {
+export async function confineDataset(path: string, scale?: VoxelSize): Promise<void> {
   const { properties } = await openDataset(path, { confined: true });
-  await updateProperties(openStore(path), (stored = properties) => ({ ...stored, confined: true }));
+  await updateProperties(openStore(path), (stored = properties) => ({
+    ...stored,
+    scale: scale ? { ...scale } : stored.scale,
+    confined: true,
+  }));
 }

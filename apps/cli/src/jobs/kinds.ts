@@ -1,0 +1,15 @@
+import type { JobRow } from "@lamella/catalog";
+import { JOB_ARGUMENTS, type JobArguments, type JobKind } from "@lamella/contracts";
+import type { JobDefinition } from "./definition";
+import { linkJob } from "./link";
+import { uploadJob } from "./upload";
+
+const KINDS: { [Kind in JobKind]: JobDefinition<JobArguments<Kind>> } = { upload: uploadJob, link: linkJob };
+
+/** A job's definition, and its arguments as that expects them. */
+export function kindOf(job: JobRow): { definition: JobDefinition<unknown>; args: unknown } {
+  if (!Object.hasOwn(KINDS, job.kind))
+    throw new Error(`This worker knows no job of the kind "${job.kind}". Upgrade it.`);
+  const kind = job.kind as JobKind;
+  return { definition: KINDS[kind], args: JOB_ARGUMENTS[kind].parse(job.arguments) };
+}
