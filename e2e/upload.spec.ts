@@ -90,7 +90,7 @@ test("a dropped ZIP of TIFFs asks for its voxel size and opens in the viewer", a
 
   await open(page, "/");
   await drop(page, "axon.zip", zipSync({ "axon.nml": Buffer.from(chainNml('name="zipped cortex"', 3)) }));
-  await page.waitForURL(/\/annotations\//);
+  await expect(page.getByRole("link", { name: "Open the annotation" })).toBeVisible();
 });
 
 test("a broken image fails its job by name, and frees the dataset's name", async ({ page, server, user }) => {

@@ -80,13 +80,13 @@ export const uploadJob: JobDefinition<JobArguments<"upload">> = {
     // Metadata in an upload may name any path, so nothing reads it unconfined.
     const source = await openSource(folder, { confined: true, labels: category === "segmentation" });
     const isReadyMade = source.layers.every(({ properties }) => properties !== undefined);
-    if (isReadyMade && !job.makesDataset) {
-      throw new FormatError("The upload is a whole dataset, and cannot become a layer: add it as a new dataset");
+    if (source.layers.length > 1 && !job.makesDataset) {
+      throw new FormatError("The upload has several layers, and cannot become one: add it as a new dataset");
     }
     if (isReadyMade) await checkReadable(source);
     if (job.makesDataset && !source.voxelSize && !voxelSize) return "voxelSize";
 
-    if (isReadyMade) {
+    if (isReadyMade && job.makesDataset) {
       for (const text of source.notices) notice(text);
       notice(
         `The upload is a dataset already, so it keeps its own layers: ${source.layers.map(({ name }) => name).join(", ")}`,
@@ -95,7 +95,7 @@ export const uploadJob: JobDefinition<JobArguments<"upload">> = {
       await publish(folder, context);
     } else {
       await convert(
-        { source: folder, destination, layer, category, voxelSize: voxelSize?.factor, unit: voxelSize?.unit },
+        { source: folder, confined: true, destination, layer, category, voxelSize: voxelSize?.factor, unit: voxelSize?.unit },
         { ...context.flowOptions("Converting"), onNotice: notice },
       );
     }
