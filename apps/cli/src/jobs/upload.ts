@@ -95,7 +95,15 @@ export const uploadJob: JobDefinition<JobArguments<"upload">> = {
       await publish(folder, context);
     } else {
       await convert(
-        { source: folder, confined: true, destination, layer, category, voxelSize: voxelSize?.factor, unit: voxelSize?.unit },
+        {
+          source: folder,
+          confined: true,
+          destination,
+          layer,
+          category,
+          voxelSize: voxelSize?.factor,
+          unit: voxelSize?.unit,
+        },
         { ...context.flowOptions("Converting"), onNotice: notice },
       );
     }

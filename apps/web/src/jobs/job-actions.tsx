@@ -7,7 +7,7 @@ import { notifyFailure } from "../shell/notify";
 import type { JobInfo } from "./router";
 
 const ACTIONS = {
-  cancel: { label: "Cancel", failure: "The job was not cancelled" },
+  cancel: { label: "Cancel job", failure: "The job was not cancelled" },
   retry: { label: "Retry", failure: "The job was not started again" },
   discard: { label: "Delete files", failure: "The files were not deleted" },
 };

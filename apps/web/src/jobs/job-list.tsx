@@ -66,7 +66,7 @@ export function JobList(): ReactNode {
       <SortableHeading state={state} sortBy="created" width={210}>
         Created
       </SortableHeading>
-      <Table.Th w={210}>
+      <Table.Th w={230}>
         <VisuallyHidden>Actions</VisuallyHidden>
       </Table.Th>
     </>

@@ -32,7 +32,7 @@ function Sending({ files, transfer }: { files: readonly ChosenFile[]; transfer: 
       <ProgressMeter {...transfer.progress} />
       <Group wrap="nowrap">
         <Text size="xs" c="dimmed" flex={1}>
-          You can close this, but stay on the dashboard until the files are sent.
+          You can close this, but stay on the dashboard meanwhile.
         </Text>
         <Button variant="default" onClick={transfer.cancel}>
           Cancel upload

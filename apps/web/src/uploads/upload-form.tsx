@@ -35,7 +35,7 @@ function FileChoice({ files, onChoose }: Omit<Props, "onSubmit">): ReactNode {
           ))}
         </Group>
         <Text size="xs" c="dimmed">
-          TIFF, PNG, JPEG, NIfTI, MGH or DICOM, or a dataset in Zarr, N5, precomputed or WKW.
+          TIFF, PNG, JPEG, NIfTI, MGH, DICOM, Zarr, N5, precomputed or WKW.
           <br />
           To resume an interrupted upload, choose the same files again.
         </Text>

@@ -39,7 +39,7 @@ export async function holdTarget(transaction: Transaction, target: Target): Prom
   await checkTarget(transaction, target);
   const { ownerId, directory, makesDataset } = target;
   if (!makesDataset || directory === null) return;
-  const update = { ownerId, status: "pending", description: "", reason: "Being added by a job" } as const;
+  const update = { ownerId, status: "pending", description: "", reason: "Being added: see the Jobs page" } as const;
   const create = { id: newRecordId(), directory, name: directory, ...update };
   await transaction.dataset.upsert({ where: { directory }, create, update });
 }
