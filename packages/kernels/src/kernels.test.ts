@@ -1,7 +1,7 @@
 import { add, allocateValues, allocateVoxels, boxInMag, bytesOf, DTYPES, multiply } from "@lamella/geometry";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { downsampleVoxels, xxh64 } from "./index";
+import { copyRuns, downsampleVoxels, xxh64 } from "./index";
 import { reducePlainly } from "./plain";
 import { reduceSeparably } from "./separable";
 import { reduceWithSimd } from "./simd";
@@ -120,6 +120,33 @@ test.each(cases(["mean", "nearest", "bilinear", "bicubic"], (dtype) => ["uint8",
     expectPlainResult(reduceSeparably, reductions(dtype, interpolation, fc.constantFrom(1, 2, 4)));
   },
 );
+
+test("runs of any length and alignment land where a copy byte by byte puts them", () => {
+  const [toRow, toPlane] = [800, 4000];
+  const columns = fc.subarray([0, 1, 2]);
+  const shapes = fc.record({
+    length: fc.constantFrom(3, 4, 16, 48, 256),
+    rows: upTo(4),
+    planes: upTo(3),
+    shift: upTo(8, 0),
+  });
+  const property = fc.property(shapes, columns, ({ length, rows, planes, shift }, order) => {
+    const [actual, expected] = [0, 1].map(() => new Uint8Array(3 * toPlane));
+    const chunk = new Uint8Array(length * rows * planes);
+    for (const column of order) {
+      const at = shift + column * length;
+      for (let i = 0; i < chunk.length; i++) {
+        const row = Math.floor(i / length);
+        chunk[i] = 1 + 7 * i + column;
+        expected[at + Math.floor(row / rows) * toPlane + (row % rows) * toRow + (i % length)] = chunk[i];
+      }
+      const layout = { length, rows, planes, fromRow: length, fromPlane: length * rows, toRow, toPlane };
+      copyRuns(chunk.buffer, 0, actual.buffer, at, layout);
+    }
+    expect(Buffer.compare(actual, expected)).toBe(0);
+  });
+  fc.assert(property, { seed: 1, numRuns: 80 });
+});
 
 test("xxh64 gives the published hashes", () => {
   const hash = (text) => xxh64(new TextEncoder().encode(text)).toString(16);

@@ -6,7 +6,7 @@ import { ROOT, startNode, userProject } from "./testing/project";
 /** The examples of the manual start with their file's name. What one prints follows it as a block of text. */
 const EXAMPLE = /```js\n(\/\/ (\S+)\n[^`]*)```\n(?:\n```text\n([^`]*)```)?/g;
 
-describe.each(["docs/flows.md", "docs/layers.md"])("%s", (page) => {
+describe.each(["docs/dataset-api.md", "docs/flows.md", "docs/layers.md"])("%s", (page) => {
   const manual = readFileSync(join(ROOT, page), "utf8");
   const examples = Array.from(manual.matchAll(EXAMPLE), ([, code, name, output]) => ({ code, name, output }));
 
@@ -51,4 +51,16 @@ test("the declarations of lamella/layers type indices, and a set's members", asy
       export const { mask } = await set.read([[0, 1], [0, 1], [0, 1]]);
       await set.read([[0, 1], [0, 1]]);`;
   expect(await linesWithErrors(source)).toEqual([4, 5]);
+});
+
+test("the declarations of lamella/dataset tell a segmentation from an image, and what may be assigned", async () => {
+  const source = `import { Dataset } from "lamella/dataset";
+      const dataset = await Dataset.open("cortex");
+      const cells = await dataset.addLayer("cells", { category: "segmentation", dtypePerChannel: "uint64" });
+      export const id: bigint = await cells.refreshLargestSegmentId({ jobs: 2 });
+      cells.name = "neurons";
+      cells.category = "color";
+      dataset.getLayer("em").refreshLargestSegmentId();
+      await cells.downsample({ interpolationMode: "cubic" });`;
+  expect(await linesWithErrors(source)).toEqual([6, 7, 8]);
 });
