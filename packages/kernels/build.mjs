@@ -6,7 +6,7 @@ import asc from "assemblyscript/asc";
 const MODULES = { wasm: "assembly/index.ts", zstd: "assembly/zstd/index.ts" };
 
 const here = fileURLToPath(new URL(".", import.meta.url));
-const options = ["-O3", "--converge", "--enable", "simd", "--runtime", "stub", "--noAssert", "--initialMemory", "1"];
+const options = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--initialMemory", "1"];
 // Warning 112 is about vectors that cross into JavaScript, and none does.
 options.push("--disableWarning", "112");
 
