@@ -115,6 +115,10 @@ export class MagArray {
     return { chunkShape: this.spatial(chunkShape, 1), shardShape: this.spatial(shardShape, 1), compress: compressed };
   }
 
+  get address(): MagAddress {
+    return { dataset: this.dataset.location, access: this.dataset.access, layer: this.layer, entry: this.entry };
+  }
+
   /** The folder that holds the array. */
   async store(): Promise<ByteStore> {
     await this.open();

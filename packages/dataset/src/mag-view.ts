@@ -91,7 +91,7 @@ export class MagView {
   /** Like `read`, with the box in voxels of this mag. */
   async readInMag(box: Box, { at }: ReadOptions = {}): Promise<Voxels> {
     checkBox(box);
-    return readVoxels(this.layer.stored, this.mag, box, at);
+    return readVoxels(this.array, box, at);
   }
 
   /** Writes the voxels of this mag that `box`, in voxels of mag 1, touches. Each file changes atomically. */

@@ -13,6 +13,7 @@ import {
 import { type Box, compareMags, FINEST_MAG, type Mag, magName, type Voxels } from "@lamella/geometry";
 import { findDataset, notADataset, type OpenedDataset } from "./foreign/open";
 import { MagArray } from "./mag-array";
+import { readVoxels } from "./mags/large-read";
 import type { AdditionalAxis, AxisPositions, OpenOptions } from "./terms";
 
 export interface SourceLayer extends VoxelType {
@@ -59,7 +60,7 @@ function fromDataset({ store, properties, statesVoxelSize, notices }: OpenedData
       async read(mag, box, at) {
         const array = arrays.get(magName(mag));
         if (!array) throw new FormatError(`The layer "${layer.name}" has no mag ${magName(mag)}`);
-        return array.read(box, at);
+        return readVoxels(array, box, at);
       },
     };
   });

@@ -91,9 +91,8 @@ async function prepareTarget(layer: StoredLayer, { entry, layout }: Target, fing
 
 async function prepare(job: MagJob): Promise<Draft[]> {
   const fingerprint = await fingerprintOf(job);
-  const drafts: Draft[] = [];
-  for (const target of job.targets) drafts.push(await prepareTarget(job.layer, target, fingerprint));
-  return drafts;
+  // At once, because each waits for the disk twice.
+  return Promise.all(job.targets.map((target) => prepareTarget(job.layer, target, fingerprint)));
 }
 
 const tasksOf = (job: MagJob, drafts: readonly Draft[]): Work =>
@@ -113,7 +112,7 @@ async function finish(job: MagJob, drafts: readonly Draft[]): Promise<void> {
   }
   const added = job.targets.flatMap(({ entry, layout }) => (layout ? [entry] : []));
   await (job.publish?.() ?? job.layer.list(added));
-  for (const { mag } of drafts) await unmark(await job.layer.array(mag).store());
+  await Promise.all(drafts.map(async ({ mag }) => unmark(await job.layer.array(mag).store())));
 }
 
 async function unmark(store: ByteStore): Promise<void> {

@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
 import { isMainThread, MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
 import { startThread, workerModule } from "@lamella/flows";
-import { type Box, dtypeBytes, type Mag, product, type Voxels, valuesOf } from "@lamella/geometry";
+import { type Box, dtypeBytes, product, type Voxels, valuesOf } from "@lamella/geometry";
 import { isLocal } from "../folders";
-import type { StoredLayer } from "../stored-layer";
+import type { MagArray } from "../mag-array";
 import type { AxisPositions } from "../terms";
 import { countAsMemory, type SharedRead, takeTiles, tilesOf } from "./shared-read";
 import { inWhole } from "./tiles";
@@ -39,8 +39,8 @@ function release(): void {
 }
 
 /** This thread reads too, so it never waits for a helper to start, and it makes up for one that fails. */
-async function readTogether(layer: StoredLayer, mag: Mag, read: SharedRead, helperCount: number): Promise<void> {
-  const [array, missing] = [layer.array(mag), new Map(tilesOf(read).entries())];
+async function readTogether(array: MagArray, read: SharedRead, helperCount: number): Promise<void> {
+  const missing = new Map(tilesOf(read).entries());
   const open = new Set<MessagePort>();
   let wake = (): void => {};
   const onRead = (index: number): void => {
@@ -68,8 +68,7 @@ async function readTogether(layer: StoredLayer, mag: Mag, read: SharedRead, help
 }
 
 /** Reads a large box of local files on all cores, into shared memory. Other threads are busy enough, and read alone. */
-export async function readVoxels(layer: StoredLayer, mag: Mag, box: Box, at?: AxisPositions): Promise<Voxels> {
-  const array = layer.array(mag);
+export async function readVoxels(array: MagArray, box: Box, at?: AxisPositions): Promise<Voxels> {
   const { dtype, channels } = array.type;
   const voxelBytes = channels * dtypeBytes(dtype);
   const bytes = product(box.size) * voxelBytes;
@@ -82,6 +81,6 @@ export async function readVoxels(layer: StoredLayer, mag: Mag, box: Box, at?: Ax
   const voxels = { box, dtype, channels, data: valuesOf(dtype, new Uint8Array(memory)) };
   const tileShape = inWhole([1024, 128 / voxelBytes, 32], (await array.layout()).chunkShape);
   const taken = new Int32Array(new SharedArrayBuffer(4));
-  await readTogether(layer, mag, { address: layer.addressOf(mag), at, voxels, tileShape, taken }, threads - 1);
+  await readTogether(array, { address: array.address, at, voxels, tileShape, taken }, threads - 1);
   return voxels;
 }
