@@ -179,3 +179,12 @@ test.each([1, 2])(
       expect(await store.plain(rebuilt.id, version)).toEqual(await store.plain(traced.id, version));
   },
 );
+
+test("a request that only claims to be compressed is answered, and the store lives on", async () => {
+  const { url, post, get } = await scripted();
+  const gzip = { "content-encoding": "gzip" };
+  expect(await post("[]", gzip)).toMatch(/^400 /);
+  expect(await post("[]", { ...gzip, "content-type": "application/x-www-form-urlencoded" })).toMatch(/^415 /);
+  expect((await fetch(url("newestVersion"), { headers: { "x-auth-token": "read", ...gzip } })).status).toBe(200);
+  expect(await get("newestVersion")).toEqual({ version: 0 });
+});

@@ -50,6 +50,8 @@ export function addCompatibleRoutes(server: FastifyInstance, options: Options): 
   server.addHook("preParsing", async (request, _, payload) => {
     if (request.headers["content-encoding"] !== "gzip") return payload;
     const unpacked = Object.assign(createGunzip(), { receivedEncodedLength: 0 });
+    // Fastify listens only while it reads a body. An error that nobody hears would end the process.
+    unpacked.on("error", () => undefined);
     payload.on("data", (chunk: Buffer) => {
       unpacked.receivedEncodedLength += chunk.length;
     });
