@@ -21,7 +21,7 @@ export interface LiveOptions {
 
 const HELLO_WITHIN_MS = 10_000;
 /** A client that has missed more loads the annotation whole. */
-const MAX_MISSED = 1000;
+const MAX_MISSED = { versions: 1000, characters: 16 * 2 ** 20 };
 /** A client that reads too slowly is dropped, and catches up when it comes back. */
 const MAX_UNSENT_BYTES = 2 * MAX_MESSAGE_BYTES;
 /** Beyond these the socket is not read until answers have gone out. */
@@ -135,11 +135,7 @@ class Session {
     const { version } = log;
     const committed: string[] = [];
     for (const id of hello.pending) if ("version" in ((await log.answerTo(user.id, id)) ?? {})) committed.push(id);
-    const known = hello.version;
-    const isNear = known !== null && known <= version && version - known <= MAX_MISSED;
-    const missed = isNear
-      ? (await log.entries(known + 1, version)).map(({ note, transaction }) => ({ note, transaction }))
-      : null;
+    const missed = await entriesSince(log, hello.version);
     this.#send({ type: "welcome", version, access, committed, missed });
   }
 
@@ -164,6 +160,20 @@ class Session {
     // A close reason holds at most 123 bytes.
     this.socket.close(isExpected ? 1008 : 1011, isExpected ? error.message.replace(/[^ -~]/g, "?").slice(0, 120) : "");
   }
+}
+
+/** Null if they are too many or too large. Read one at a time, since each may be as large as a message. */
+async function entriesSince(log: AnnotationLog, known: number | null): Promise<Entry[] | null> {
+  if (known === null || known > log.version || log.version - known > MAX_MISSED.versions) return null;
+  const missed: Entry[] = [];
+  let characters = 0;
+  for (let version = known + 1; version <= log.version; version++) {
+    const [{ note, transaction }] = await log.entries(version, version);
+    characters += JSON.stringify(transaction).length;
+    if (characters > MAX_MISSED.characters) return null;
+    missed.push({ note, transaction });
+  }
+  return missed;
 }
 
 function parseMessage(data: Buffer): ClientMessage {

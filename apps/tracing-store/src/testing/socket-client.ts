@@ -5,7 +5,7 @@ import { grantFor } from "./running-store";
 
 /** A `SyncClient` on a real socket, whose line can be cut. Give it an earlier client's `kept` to act out a reload. */
 export async function connectClient(store, id, { letter = "a", access = "write", kept = new Map() } = {}) {
-  const line = { isCut: false, access, socket: undefined };
+  const line = { isCut: false, access, socket: undefined, beforeLoad: undefined };
   const refusals = [];
   const client = new SyncClient({
     timing: { renewMs: 5000, firstRetryMs: 5, longestRetryMs: 20 },
@@ -17,7 +17,10 @@ export async function connectClient(store, id, { letter = "a", access = "write",
     },
     transport: {
       grant: async () => (line.isCut ? Promise.reject(new Error("cut")) : grantFor(id, letter, line.access)),
-      load: async (version) => (await store.load(id, version)).annotation,
+      async load(version) {
+        await line.beforeLoad?.();
+        return (await store.load(id, version)).annotation;
+      },
       connect(events) {
         const socket = new WebSocket(store.url + livePath(id));
         line.socket = socket;

@@ -9,15 +9,19 @@ const LEASE_SIZES: Readonly<Record<IdKind, number>> = { node: 10_000, tree: 1000
 export class IdPool {
   #ranges: IdRange[] = [];
   readonly #asked = new Set<IdKind>();
+  /** Kinds whose highest possible id is in use. */
+  readonly #exhausted = new Set<IdKind>();
   readonly #wanted: Partial<Record<IdKind, number>> = {};
 
   available(kind: IdKind): number {
     return this.#ranges.reduce((sum, range) => sum + (range.kind === kind ? range.end - range.first : 0), 0);
   }
 
-  /** Whether no kind is short of what is wanted. */
+  /** Whether no kind is short of what is wanted and can be had. */
   get isStocked(): boolean {
-    return ID_KINDS.every((kind) => this.available(kind) >= Math.max(1, this.#wanted[kind] ?? 0));
+    return ID_KINDS.every(
+      (kind) => this.#exhausted.has(kind) || this.available(kind) >= Math.max(1, this.#wanted[kind] ?? 0),
+    );
   }
 
   /** Raises the stock for one large edit. */
@@ -29,7 +33,8 @@ export class IdPool {
   requests(): { kind: IdKind; count: number }[] {
     return ID_KINDS.flatMap((kind) => {
       const [available, wanted] = [this.available(kind), this.#wanted[kind] ?? 0];
-      if (this.#asked.has(kind) || available >= Math.max(wanted, LEASE_SIZES[kind] / 2)) return [];
+      if (this.#asked.has(kind) || this.#exhausted.has(kind) || available >= Math.max(wanted, LEASE_SIZES[kind] / 2))
+        return [];
       this.#asked.add(kind);
       return [{ kind, count: Math.min(MAX_IDS_PER_LEASE, LEASE_SIZES[kind] + wanted) }];
     });
@@ -42,10 +47,13 @@ export class IdPool {
   add(range: IdRange): void {
     this.#asked.delete(range.kind);
     if (range.end > range.first) this.#ranges.push({ ...range });
+    else this.#exhausted.add(range.kind);
   }
 
   take(kind: IdKind): number {
     const range = this.#ranges.find((candidate) => candidate.kind === kind);
+    if (!range && this.#exhausted.has(kind))
+      refuse(`No ${kind} id is left. Download the NML and drop it on a new annotation, which numbers it afresh`);
     if (!range) return refuse(`No new ${kind} can be made until the server is reached again`);
     const id = range.first++;
     if (range.first === range.end) this.#ranges.splice(this.#ranges.indexOf(range), 1);

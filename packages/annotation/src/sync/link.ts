@@ -20,8 +20,8 @@ export interface LinkTransport {
 
 export interface LinkEvents {
   hello(grant: string): ClientMessage;
-  /** One at a time. A rejection starts the connection afresh. */
-  message(message: ServerMessage): Promise<void>;
+  /** One at a time. A rejection starts the connection afresh. `isLive` tells whether its connection still stands. */
+  message(message: ServerMessage, isLive: () => boolean): Promise<void>;
   lost(cause: "offline" | "no access"): void;
 }
 
@@ -55,10 +55,11 @@ export class Link {
   open(): void {
     this.close();
     const generation = this.#generation;
+    const isLive = (): boolean => generation === this.#generation;
     const current =
       <Arguments extends unknown[]>(step: (...values: Arguments) => void) =>
       (...values: Arguments): void => {
-        if (generation === this.#generation) step(...values);
+        if (isLive()) step(...values);
       };
     const fail = current(() => this.#retry("offline"));
     const withGrant = (use: (grant: string) => void): void => {
@@ -77,8 +78,8 @@ export class Link {
       this.#hasHeard = true;
       this.#handling = this.#handling
         .then(async () => {
-          if (generation !== this.#generation) return;
-          await this.events.message(message);
+          if (!isLive()) return;
+          await this.events.message(message, isLive);
           this.#failures = 0;
         })
         .catch(fail);

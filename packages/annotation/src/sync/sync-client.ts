@@ -54,7 +54,7 @@ export class SyncClient {
       options.transport,
       {
         hello: (grant) => ({ type: "hello", grant, version: this.version, pending: pendingIds() }),
-        message: (message) => this.#receive(message).finally(() => this.#changed()),
+        message: (message, isLive) => this.#receive(message, isLive).finally(() => this.#changed()),
         lost: (cause) => {
           this.connection = cause;
           this.#changed();
@@ -210,8 +210,8 @@ export class SyncClient {
     return this.#replica.pending.find((step) => step.transaction.id === id);
   }
 
-  async #receive(message: ServerMessage): Promise<void> {
-    if (message.type === "welcome") await this.#catchUp(message);
+  async #receive(message: ServerMessage, isLive: () => boolean): Promise<void> {
+    if (message.type === "welcome") await this.#catchUp(message, isLive);
     else if (message.type === "entry") await this.#takeEntry(message.entry);
     else if (message.type === "access") this.access = message.access;
     else if (message.type === "lease") this.#ids.add(message);
@@ -219,13 +219,18 @@ export class SyncClient {
     this.#requestIds();
   }
 
-  async #catchUp({ version, access, committed, missed }: Extract<ServerMessage, { type: "welcome" }>): Promise<void> {
+  async #catchUp(
+    { version, access, committed, missed }: Extract<ServerMessage, { type: "welcome" }>,
+    isLive: () => boolean,
+  ): Promise<void> {
     if (missed) {
       for (const entry of missed) await this.#takeEntry(entry);
     } else {
       await this.#load(version, committed);
       this.#stacks.clearCommitted();
     }
+    // On the next connection, new edits must not overtake those that wait for its welcome.
+    if (!isLive()) return;
     this.access = access;
     this.connection = "online";
     this.#ids.forgetRequests();
@@ -233,6 +238,8 @@ export class SyncClient {
   }
 
   async #load(version: number, committed: readonly string[]): Promise<void> {
+    // Missed entries may have changed the annotation, and what shows it must not stay stale during the wait.
+    this.#changed();
     const annotation = await this.options.transport.load(version);
     const steps = committed.flatMap((id) => this.#find(id) ?? []);
     this.#replica.replace(annotation, steps);
