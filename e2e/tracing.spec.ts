@@ -100,6 +100,18 @@ test("tracing goes on from the node before an undo, and straight through the sli
   expect(await positionsOf(page)).toEqual([[A, B, D, [D[0], D[1], 5]]]);
 });
 
+test("after an undo, tracing stays in the tree that it was in", async ({ page, user }) => {
+  await trace(page, user, A, B);
+  await press(page, "c");
+  await clickVoxel(page, C);
+  await press(page, "Control+z");
+  await clickVoxel(page, D);
+  expect(await positionsOf(page)).toEqual([[A, B], [D]]);
+  for (const voxel of [C, A, C]) await clickVoxel(page, voxel);
+  await press(page, "Control+z");
+  expect(await activeNodeOf(page)).toBe(4);
+});
+
 test("branch points are a stack, and comments are found again", async ({ page, user }) => {
   await trace(page, user, A);
   await press(page, "b");

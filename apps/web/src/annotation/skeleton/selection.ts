@@ -6,15 +6,22 @@ import type { SkeletonSettings } from "./view-settings";
 
 const TRAIL_LENGTH = 2000;
 
+function newestOf(nodeIds: Iterable<number>): number | undefined {
+  let newest: number | undefined;
+  for (const id of nodeIds) newest = Math.max(newest ?? id, id);
+  return newest;
+}
+
 /** The active node and tree, and which trees show. It keeps the viewer and the URL in step with them. */
 export class Selection {
   readonly settings: Store<SkeletonSettings>;
-  /** Counts only while no node is active. */
+  /** The active tree while no node is active, else the tree in which the active node was last seen. */
   #tree: number | null = null;
-  /** Earlier active nodes. When an undo takes the active one, the newest of these that is left stands in. */
+  /** Earlier active nodes. When an undo takes the active one, the newest of these in its tree stands in. */
   readonly #trail: number[] = [];
   /** Active nodes that went that way. A redo that brings one back makes it active again. */
   #vanished: number[] = [];
+  #flipped: ReadonlySet<number>;
   #hidden: ReadonlySet<number> | undefined;
 
   constructor(
@@ -22,6 +29,7 @@ export class Selection {
     settings: SkeletonSettings,
   ) {
     this.settings = createStore(settings);
+    this.#flipped = new Set(settings.flippedTrees);
   }
 
   get skeleton(): Skeleton {
@@ -41,14 +49,13 @@ export class Selection {
   /** The same set until it changes. */
   get hiddenTrees(): ReadonlySet<number> {
     if (this.#hidden) return this.#hidden;
-    const flipped = new Set(this.settings.get().flippedTrees);
-    const trees = [...this.skeleton.trees.values()].filter((tree) => tree.visible === flipped.has(tree.id));
+    const trees = [...this.skeleton.trees.values()].filter((tree) => tree.visible === this.#flipped.has(tree.id));
     this.#hidden = new Set(trees.map((tree) => tree.id));
     return this.#hidden;
   }
 
   change(changes: Partial<SkeletonSettings>): void {
-    if (changes.flippedTrees) this.#hidden = undefined;
+    if (changes.flippedTrees) [this.#flipped, this.#hidden] = [new Set(changes.flippedTrees), undefined];
     this.settings.set({ ...this.settings.get(), ...changes });
     this.session.changed();
   }
@@ -66,15 +73,14 @@ export class Selection {
   /** With its newest node, if it has any. */
   selectTree(id: number | null): void {
     this.#tree = id;
-    let newest = -1;
-    for (const nodeId of id === null ? [] : this.skeleton.nodeIdsOf(id)) newest = Math.max(newest, nodeId);
+    const newest = id === null ? undefined : newestOf(this.skeleton.nodeIdsOf(id));
     this.#vanished = [];
-    if (newest >= 0) this.selectNode(newest);
+    if (newest !== undefined) this.selectNode(newest);
     else this.change({ activeNode: undefined });
   }
 
   setShown(treeIds: Iterable<number>, isShown: boolean): void {
-    const flipped = new Set(this.settings.get().flippedTrees);
+    const flipped = new Set(this.#flipped);
     for (const id of treeIds) {
       if (this.skeleton.tree(id).visible === isShown) flipped.delete(id);
       else flipped.add(id);
@@ -135,7 +141,7 @@ export class Selection {
   }
 
   #recheckTree(id: number): void {
-    const isHidden = this.skeleton.trees.get(id)?.visible === this.settings.get().flippedTrees.includes(id);
+    const isHidden = this.skeleton.trees.get(id)?.visible === this.#flipped.has(id);
     if (isHidden !== this.#hidden?.has(id)) this.#hidden = undefined;
   }
 
@@ -145,12 +151,22 @@ export class Selection {
     let { activeNode } = settings;
     if (activeNode !== undefined && !skeleton.hasNode(activeNode)) {
       this.#vanished.push(activeNode);
-      activeNode = this.#trail.findLast((id) => skeleton.hasNode(id));
+      activeNode = this.#standIn();
     }
     while (this.#vanished.length > 0 && skeleton.hasNode(this.#vanished[this.#vanished.length - 1])) {
       if (activeNode !== undefined) this.#trail.push(activeNode);
       activeNode = this.#vanished.pop();
     }
+    if (activeNode !== undefined) this.#tree = skeleton.treeIdOf(activeNode);
     if (activeNode !== settings.activeNode) this.settings.set({ ...settings, activeNode });
+  }
+
+  /** Stays in the vanished node's tree while that exists, so that the next click does not extend another neurite. */
+  #standIn(): number | undefined {
+    const { skeleton } = this;
+    if (this.#tree === null || !skeleton.trees.has(this.#tree))
+      return this.#trail.findLast((id) => skeleton.hasNode(id));
+    const members = skeleton.nodeIdsOf(this.#tree);
+    return this.#trail.findLast((id) => members.has(id)) ?? newestOf(members);
   }
 }
