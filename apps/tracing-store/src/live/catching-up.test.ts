@@ -54,7 +54,7 @@ test("listeners hear of missed edits before the client waits for a restored vers
 test("a client that has missed very large edits loads the annotation instead", async () => {
   const description = "x".repeat(100_000);
   const { away } = await afterAbsence((other) => {
-    for (const _ of [1, 2, 3]) other.edit(Array(70).fill({ type: "updateProperties", changes: { description } }));
+    for (const _ of [1, 2, 3]) other.edit(Array(20).fill({ type: "updateProperties", changes: { description } }));
   });
   away.line.beforeLoad = vi.fn();
   away.line.isCut = false;

@@ -21,7 +21,7 @@ export interface LiveOptions {
 
 const HELLO_WITHIN_MS = 10_000;
 /** A client that has missed more loads the annotation whole. */
-const MAX_MISSED = { versions: 1000, characters: 16 * 2 ** 20 };
+const MAX_MISSED = { versions: 1000, characters: 4 * 2 ** 20 };
 /** A client that reads too slowly is dropped, and catches up when it comes back. */
 const MAX_UNSENT_BYTES = 2 * MAX_MESSAGE_BYTES;
 /** Beyond these the socket is not read until answers have gone out. */
