@@ -3,6 +3,8 @@ import type { Group } from "./values";
 
 /** Nested groups, each naming its parent. */
 export class GroupForest {
+  /** Rises whenever a group changes. */
+  revision = 0;
   readonly #groups = new Map<number, Group>();
   /** By group id: how many groups and items lie directly in it. */
   readonly #members = new Map<number, number>();
@@ -53,6 +55,7 @@ export class GroupForest {
     if (this.isWithin(group.parentId, group.id)) refuse(`Group ${group.id} cannot lie inside itself`);
     this.moveMember(this.#groups.get(group.id)?.parentId ?? null, group.parentId);
     this.#groups.set(group.id, group);
+    this.revision++;
   }
 
   remove(id: number): void {
@@ -61,5 +64,6 @@ export class GroupForest {
     this.moveMember(group.parentId, null);
     this.#groups.delete(id);
     this.#members.delete(id);
+    this.revision++;
   }
 }

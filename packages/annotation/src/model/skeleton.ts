@@ -22,6 +22,8 @@ export class Skeleton {
   readonly nodes = new NodeTable();
   readonly edges = new EdgeTable();
   readonly groups = new GroupForest();
+  /** Each rises with every change of its kind, so that lists know when to sort again. */
+  readonly revisions = { node: 0, edge: 0, tree: 0, comment: 0 };
   readonly #trees = new Map<number, Tree>();
   readonly #members = new Map<number, Set<number>>();
   readonly #comments = new Map<number, string>();
@@ -135,7 +137,7 @@ export class Skeleton {
   removeNode(id: number): void {
     const slot = this.#slot(id);
     for (const edge of this.edges.at(slot)) this.#removeEdgeAt(edge);
-    this.#comments.delete(id);
+    if (this.#comments.delete(id)) this.revisions.comment++;
     this.#branchPoints.delete(id);
     this.#membersOf(this.nodes.treeIds[slot]).delete(id);
     this.nodes.remove(slot);
@@ -175,6 +177,7 @@ export class Skeleton {
   }
 
   setComment(nodeId: number, text: string | null): void {
+    this.revisions.comment++;
     this.#mark(this.#comments, nodeId, text);
   }
 
@@ -209,6 +212,7 @@ export class Skeleton {
   }
 
   #emit(change: SkeletonChange): void {
+    this.revisions[change.kind]++;
     for (const listener of this.#listeners) listener(change);
   }
 }

@@ -28,9 +28,6 @@ export function SearchField({
   );
 }
 
-export const matches = (text: string, search: string): boolean =>
-  text.toLowerCase().includes(search.trim().toLowerCase());
-
 type DraftFieldProps = Pick<TextInputProps, "id" | "label" | "title" | "readOnly" | "className" | "p"> & {
   readonly value: string;
   /** Shift+Enter then starts a new line. */

@@ -1,13 +1,13 @@
-import { listComments } from "@lamella/annotation";
 import { Group, Text, UnstyledButton } from "@mantine/core";
 import { IconChevronDown, IconChevronUp } from "@tabler/icons-react";
 import { type ReactNode, useState } from "react";
 import { CommandButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
-import { DraftField, matches, SearchField } from "../lists/panel-parts";
+import { DraftField, SearchField } from "../lists/panel-parts";
 import { VirtualList } from "../lists/virtual-list";
 import { useSession } from "../session";
 import { COMMENT_FIELD_ID } from "./commands";
+import { commentRows } from "./rows";
 import type { Tracer } from "./tracer";
 
 export function CommentsPanel({ tracer }: { tracer: Tracer }): ReactNode {
@@ -16,7 +16,7 @@ export function CommentsPanel({ tracer }: { tracer: Tracer }): ReactNode {
   const [search, setSearch] = useState("");
   const { skeleton, selection, session } = tracer;
   const { nodeId: active } = selection;
-  const comments = listComments(skeleton).filter(({ text }) => matches(text, search));
+  const comments = commentRows(skeleton, search);
   return (
     <div className={classes.panel}>
       <Group gap={2} p={8} wrap="nowrap">

@@ -8,8 +8,8 @@ import { DraftField, SearchField } from "../lists/panel-parts";
 import { VirtualList } from "../lists/virtual-list";
 import { useSession } from "../session";
 import { TREE_SEARCH_ID } from "./commands";
+import { TREE_ORDERS, type TreeOrder, type TreeRow, treeRows } from "./rows";
 import type { Tracer } from "./tracer";
-import { TREE_ORDERS, type TreeOrder, type TreeRow, treeRows } from "./tree-rows";
 
 const INDENT = 14;
 

@@ -1,5 +1,5 @@
-import type { Group, Skeleton, Tree } from "@lamella/annotation";
-import { matches } from "../lists/panel-parts";
+import { type Group, listComments, type Skeleton, type Tree } from "@lamella/annotation";
+import { remembered } from "../lists/remember";
 
 export const TREE_ORDERS = {
   id: { label: "by age", next: "name" },
@@ -21,8 +21,9 @@ interface Options {
   readonly flippedGroups: ReadonlySet<number>;
 }
 
-/** The list's rows from top to bottom. A search lists the trees that match, without groups. */
-export function treeRows(skeleton: Skeleton, { search, order, flippedGroups }: Options): TreeRow[] {
+const matches = (text: string, search: string): boolean => text.toLowerCase().includes(search.trim().toLowerCase());
+
+function listTreeRows(skeleton: Skeleton, { search, order, flippedGroups }: Options): TreeRow[] {
   const compare: Record<TreeOrder, (a: Tree, b: Tree) => number> = {
     id: (a, b) => a.id - b.id,
     name: (a, b) => byName.compare(a.name, b.name),
@@ -50,3 +51,18 @@ export function treeRows(skeleton: Skeleton, { search, order, flippedGroups }: O
   listTrees(null, 0);
   return rows;
 }
+
+/** The list's rows from top to bottom. A search lists the trees that match, without groups. */
+export const treeRows = remembered(listTreeRows, ({ revisions, groups }, { search, order, flippedGroups }) => [
+  revisions.tree,
+  groups.revision,
+  order === "size" && revisions.node,
+  search,
+  order,
+  flippedGroups,
+]);
+
+export const commentRows = remembered(
+  (skeleton: Skeleton, search: string) => listComments(skeleton).filter(({ text }) => matches(text, search)),
+  ({ revisions }, search) => [revisions.comment, search],
+);
