@@ -118,6 +118,17 @@ test("a cut splits a tree unless the edge lies in a cycle, and a join merges it 
   expect([...skeleton.trees.keys()]).toEqual([2]);
 });
 
+test("an import and its undo are told by their totals", () => {
+  const annotation = new Annotation();
+  const actions = [1, 2].flatMap((id) => [
+    { type: "addTree", tree: makeTree(id) },
+    { type: "addNodes", treeId: id, nodes: [makeNode(id, [0, 0, 0]), makeNode(id + 2, [0, 0, 0])] },
+  ]);
+  const { sentence, inverse } = applyAndDescribe(annotation, actions);
+  expect(sentence.text).toBe("Added 2 trees with 4 nodes");
+  expect(applyAndDescribe(annotation, inverse).sentence.text).toBe("Deleted 2 trees with 4 nodes");
+});
+
 test("bytes that are cut short are not taken for an annotation", () => {
   const bytes = encodeAnnotation(skeletonWith([[1, 2]]));
   for (const length of [0, 3, 9, bytes.length - 1])

@@ -1,4 +1,5 @@
 import type { Annotation } from "../model/annotation";
+import type { SkeletonStatistics } from "../model/values";
 import { counted, type Sentence } from "./definition";
 import { type Action, definitionOf } from "./registry";
 
@@ -45,6 +46,13 @@ export function applyActions(
   return draft.inverse;
 }
 
+/** Several trees that came or went with their nodes, as in an import, are told by their totals. */
+function wholesaleChange(before: SkeletonStatistics, after: SkeletonStatistics): string | undefined {
+  const [trees, nodes] = [after.treeCount - before.treeCount, after.nodeCount - before.nodeCount];
+  if (Math.abs(trees) < 2 || nodes / trees < 1) return undefined;
+  return `${trees > 0 ? "Added" : "Deleted"} ${counted(Math.abs(trees), "tree")} with ${counted(Math.abs(nodes), "node")}`;
+}
+
 /** Like `applyActions`, and tells what happened in one sentence. */
 export function applyAndDescribe(
   annotation: Annotation,
@@ -52,11 +60,14 @@ export function applyAndDescribe(
 ): { inverse: Action[]; sentence: Sentence } {
   let leading: Sentence = { text: "Changed the view", weight: 0 };
   let peers = 0;
+  const before = annotation.skeleton.statistics;
   const inverse = applyActions(annotation, actions, (action) => {
     const sentence = definitionOf(action).describe(annotation, action);
     if (sentence.weight > leading.weight) [leading, peers] = [sentence, 0];
     else if (sentence.weight === leading.weight) peers++;
   });
-  const text = peers > 0 ? `${leading.text}, and ${counted(peers, "more change")}` : leading.text;
+  const text =
+    wholesaleChange(before, annotation.skeleton.statistics) ??
+    (peers > 0 ? `${leading.text}, and ${counted(peers, "more change")}` : leading.text);
   return { inverse, sentence: { ...leading, text } };
 }
