@@ -146,7 +146,9 @@ if (chosen(PARTS).includes("pyramid") && !readdirSync(dirname(NUMBA)).includes("
   const pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", "--target", NUMBA];
   run(python, [...pip, "--requirement", "bench/dataset/requirements.txt"], TO_STDERR);
 }
-console.log(`${cpus()[0].model}, Node ${process.version}. ${MEGABYTES.toFixed(0)} MB each, medians of ${rounds} runs.`);
+console.log(
+  `${cpus()[0].model}, Node ${process.version}. ${MEGABYTES.toFixed(0)} MB each. Speeds are medians of ${rounds} runs.`,
+);
 if (availableParallelism() !== 2 && ON_TWO_CORES.length === 0) console.log("The runs are not held to two cores.");
 const scratch = mkdtempSync(join(tmpdir(), "lamella-bench-"));
 try {
