@@ -1,4 +1,5 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 import { LIBRARIES, writeDeclarations } from "./library.mjs";
@@ -93,9 +94,34 @@ function copyWeb() {
   writeFileSync(stamp, id);
 }
 
+/** @returns {string} a hash of all that the bundles and declarations are made from */
+function sourceHash() {
+  const workspaces = ["apps", "packages"].flatMap((group) =>
+    readdirSync(join(ROOT, group)).map((name) => `${group}/${name}`),
+  );
+  const inFolders = ["scripts", ...workspaces.map((workspace) => `${workspace}/src`)]
+    .filter((folder) => existsSync(join(ROOT, folder)))
+    .flatMap((folder) =>
+      readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" }).map((file) => join(folder, file)),
+    );
+  const manifests = workspaces.map((workspace) => `${workspace}/package.json`);
+  const hash = createHash("sha256");
+  for (const file of ["package.json", "package-lock.json", "tsconfig.json", ...manifests, ...inFolders].sort()) {
+    const path = join(ROOT, file);
+    if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(`${file}\0`).update(readFileSync(path));
+  }
+  return hash.digest("hex");
+}
+
 export async function assembleDist() {
-  await bundle();
-  writeDeclarations(join(DIST, "types"));
+  // Bundling takes longer than starting the server does.
+  const [stamp, sources] = [join(DIST, "sources.sha256"), sourceHash()];
+  if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== sources) {
+    rmSync(stamp, { force: true });
+    await bundle();
+    writeDeclarations(join(DIST, "types"));
+    writeFileSync(stamp, sources);
+  }
   copyWeb();
   rmSync(join(DIST, "migrations"), { recursive: true, force: true });
   cpSync(join(ROOT, "prisma/migrations"), join(DIST, "migrations"), { recursive: true });
