@@ -28,7 +28,9 @@ export class Command {
   ) {
     // Whatever installation the developer's own shell points at must stay untouched.
     // Playwright sets FORCE_COLOR, of which Node warns on stderr if the shell has set NO_COLOR.
-    const inherited = Object.entries(process.env).filter(([name]) => !/^(LAMELLA_|DATABASE_URL$|FORCE_COLOR$)/.test(name));
+    const inherited = Object.entries(process.env).filter(
+      ([name]) => !/^(LAMELLA_|DATABASE_URL$|FORCE_COLOR$)/.test(name),
+    );
     this.process = spawn(node, [bin, ...args], {
       env: { ...Object.fromEntries(inherited), ...env },
       stdio: ["ignore", "pipe", "pipe"],
