@@ -46,9 +46,22 @@ export function parseUnit(text: string): LengthUnit {
 
 const SHOWN_UNITS: readonly LengthUnit[] = ["kilometer", "meter", "millimeter", "micrometer", "nanometer"];
 
-/** Three significant digits, in the largest metric unit that keeps the number at 1 or above. */
-export function formatLength(length: number, unit: LengthUnit): string {
-  const nanometers = Number((length * nanometersPer(unit)).toPrecision(3));
-  const shown = SHOWN_UNITS.find((candidate) => Math.abs(nanometers) >= nanometersPer(candidate)) ?? "nanometer";
-  return `${Number((nanometers / nanometersPer(shown)).toPrecision(3))} ${unitSymbol(shown)}`;
+/** `value` is in `unit` to the `power`. It is shown in the largest metric unit that keeps it at `least` or above. */
+function formatPower(value: number, unit: LengthUnit, power: 1 | 2 | 3, digits: number): string {
+  const least = power === 1 ? 1 : 0.001;
+  const valueIn = (shown: LengthUnit): number =>
+    Number((value * (nanometersPer(unit) / nanometersPer(shown)) ** power).toPrecision(digits));
+  const shown = SHOWN_UNITS.find((candidate) => Math.abs(valueIn(candidate)) >= least) ?? "nanometer";
+  return `${valueIn(shown)} ${unitSymbol(shown)}${["", "²", "³"][power - 1]}`;
 }
+
+/** So many significant digits, in the largest metric unit that keeps the number at 1 or above. */
+export const formatLength = (length: number, unit: LengthUnit, digits = 3): string =>
+  formatPower(length, unit, 1, digits);
+
+/** `area` is in square units. Neighbouring units lie a million apart, so the number may go down to 0.001. */
+export const formatArea = (area: number, unit: LengthUnit, digits = 3): string => formatPower(area, unit, 2, digits);
+
+/** As `formatArea`, of cubic units. */
+export const formatVolume = (volume: number, unit: LengthUnit, digits = 3): string =>
+  formatPower(volume, unit, 3, digits);

@@ -22,14 +22,14 @@ import { SKELETON_TOOL, skeletonTool } from "./skeleton/skeleton-tool";
 import { Tracer } from "./skeleton/tracer";
 import { TreesPanel } from "./skeleton/trees-panel";
 import { readSettings } from "./skeleton/view-settings";
+import type { SavedViews } from "./view-parts";
 
 interface Props {
   readonly id: string;
   readonly userId: string;
   readonly owner: string;
   readonly dataset: DatasetInfo;
-  /** This user's view of the skeleton, and the key under which it is saved. */
-  readonly saved: { readonly key: string; readonly value: unknown };
+  readonly views: SavedViews;
 }
 
 function TopBar({ session }: { session: AnnotationSession }): ReactNode {
@@ -52,11 +52,11 @@ function TopBar({ session }: { session: AnnotationSession }): ReactNode {
   );
 }
 
-function LoadedView({ session, dataset, owner, saved }: Props & { session: AnnotationSession }): ReactNode {
+function LoadedView({ session, dataset, owner, views }: Props & { session: AnnotationSession }): ReactNode {
   useSession(session);
   const [{ tracer, startView }] = useState(() => {
     const { position, rotation, zoom, activeNode, additionalCoordinates } = session.annotation.properties.startView;
-    const settings = readSettings(saved.value ?? { activeNode });
+    const settings = readSettings(views.skeleton.value ?? { activeNode });
     return {
       tracer: new Tracer(session, new Selection(session, settings)),
       startView: { position: position ?? undefined, rotation, zoomStep: zoom ?? undefined, additionalCoordinates },
@@ -83,7 +83,7 @@ function LoadedView({ session, dataset, owner, saved }: Props & { session: Annot
 
   function connect(workspace: WorkspaceHandle): () => void {
     const lifetime = new AbortController();
-    keepSaved(saved.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
+    keepSaved(views.skeleton.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
     return () => lifetime.abort();
   }

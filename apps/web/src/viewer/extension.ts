@@ -47,7 +47,7 @@ export interface WorkspaceHandle {
   readonly access: DatasetAccess;
   /** The newest extension. */
   readonly extension: Store<WorkspaceExtension>;
-  /** The extension's commands, the tools' and the viewer's own, in that order. */
+  /** The commands of the tool in hand, the extension's, the tool bar's and the viewer's own, in that order. */
   commands(): Command[];
   /** Runs a command by its id. Rejects with the reason if it is disabled. */
   run(id: string): Promise<void>;
@@ -119,6 +119,8 @@ export interface PointerInput extends Modifiers {
   readonly world: WorldPoint;
   /** The annotation's voxel under the pointer, in whole numbers. The 3D pane has none. */
   readonly voxel: LayerPoint | undefined;
+  /** `world` in the annotation's voxels, not rounded. */
+  readonly position: LayerPoint;
   readonly button: "left" | "middle" | "right";
 }
 
@@ -156,6 +158,12 @@ export interface PointerTool {
   readonly cursor?: string;
   /** Stands beside the tool bar while the tool is in hand. */
   readonly options?: ReactNode;
+  /** They exist only while the tool is in hand, and then their keys win over all others. */
+  readonly commands?: readonly Command[];
+  /** Lies over each pane while the tool is in hand, in the pane's pixels. The pointer goes through it. */
+  overlay?(pane: Pane): ReactNode;
+  /** The pointer has moved with no button down, or has left the panes. May return a CSS cursor for that place. */
+  hover?(input: PointerInput | undefined, workspace: WorkspaceHandle): string | undefined;
   /** They stand before navigation's hints, and replace those with the same `input`. */
   hints?(modifiers: Modifiers, pane: Pane): readonly Hint[];
   /** A button went down and up in one place. Return true to take it; a right click that is not taken opens the menu. */

@@ -84,7 +84,7 @@ function problemIn({ id, type }: Pane, { layers, contextLost }: ViewerStatus): s
   return cropped && `Only the middle of ${cropped.name} fits in memory. Zoom in, or give the layer coarser mags.`;
 }
 
-function PaneOverlay({ pane }: { pane: Pane }): ReactNode {
+function PaneOverlay({ pane, children }: { pane: Pane; children: ReactNode }): ReactNode {
   const { scene, viewer, activePane } = useWorkspace();
   const { crosshairs, scaleBars } = useStore(scene, ({ display }) => display);
   const active = useStore(activePane, (id) => id === pane.id);
@@ -103,6 +103,7 @@ function PaneOverlay({ pane }: { pane: Pane }): ReactNode {
             style={{ ...middle, color: PANE_COLORS[plane], rotate: `${90 * turns}deg` }}
           />
         ))}
+      {children}
       <div className={`${classes.chip} ${classes.label}`}>{type.toUpperCase()}</div>
       <PaneButtons pane={pane} />
       {scaleBars && <ScaleBar pane={pane} />}
@@ -154,6 +155,7 @@ export function Panes({ stage }: { stage: HTMLElement }): ReactNode {
   const { panes } = useStore(workspace.viewer.status);
   useStore(workspace.tool);
   useStore(workspace.extension);
+  const tool = toolInHand(workspace);
 
   useLayoutEffect(() => host.current?.prepend(stage), [stage]);
   useEffect(() => {
@@ -163,9 +165,11 @@ export function Panes({ stage }: { stage: HTMLElement }): ReactNode {
   }, [workspace]);
 
   return (
-    <div ref={host} className={classes.panes} style={{ cursor: toolInHand(workspace).cursor }}>
+    <div ref={host} className={classes.panes} style={{ cursor: tool.cursor }}>
       {panes.map((pane) => (
-        <PaneOverlay key={pane.id} pane={pane} />
+        <PaneOverlay key={pane.id} pane={pane}>
+          {tool.overlay?.(pane)}
+        </PaneOverlay>
       ))}
       {/* The click that closes the menu must not also reach the tool. */}
       {menu && <div className={classes.stage} />}

@@ -52,14 +52,11 @@ export function listenToPointer(
     const [x, y] = onCanvas(event);
     const pixel: Pixel = [x - pane.left, y - pane.top];
     const world = paneToWorld(paneView(scene.get(), pane), pixel);
-    const position = add(layerToWorld(scene.get(), ANNOTATION_SPACE).invert(world), [
-      VOXEL_BIAS,
-      VOXEL_BIAS,
-      VOXEL_BIAS,
-    ]);
-    const voxel = pane.type === "3d" ? undefined : layerPoint(floor(position));
+    const position = layerToWorld(scene.get(), ANNOTATION_SPACE).invert(world);
+    const voxel =
+      pane.type === "3d" ? undefined : layerPoint(floor(add(position, [VOXEL_BIAS, VOXEL_BIAS, VOXEL_BIAS])));
     const button = press?.start.button ?? BUTTONS[event.button] ?? "left";
-    return { workspace, pane, pixel, world, voxel, button, ...modifiersOf(event) };
+    return { workspace, pane, pixel, world, voxel, position, button, ...modifiersOf(event) };
   }
 
   /** Also makes the pane under the pointer the active one, and moves the probe there. */
@@ -72,6 +69,16 @@ export function listenToPointer(
     if (pane) workspace.activePane.set(pane.id);
     viewer.setPointer(last && { paneId: last.pane.id, pixel: last.pixel });
     return last;
+  }
+
+  function hover(input: PointerInput | undefined): void {
+    canvas.style.cursor = toolInHand(workspace).hover?.(input, workspace) ?? "";
+  }
+
+  /** A modifier may change what the tool would do, with no move of the pointer. */
+  function onKey(event: KeyboardEvent): void {
+    if (event.key === "Escape" && event.type === "keydown") cancel();
+    if (last && !press) hover({ ...last, ...modifiersOf(event) });
   }
 
   function onDown(event: PointerEvent): void {
@@ -87,6 +94,7 @@ export function listenToPointer(
     if (press && press.pointerId !== event.pointerId) return;
     const before = last;
     const input = track(event);
+    if (!press) hover(input);
     if (!input) return;
     const { pane, pixel } = input;
     if (!press) {
@@ -139,6 +147,7 @@ export function listenToPointer(
   function onLeave(): void {
     last = undefined;
     viewer.setPointer(undefined);
+    hover(undefined);
   }
 
   const options = { signal: lifetime, passive: false };
@@ -155,5 +164,7 @@ export function listenToPointer(
   on("wheel", onWheel);
   // Neither the browser's menu, nor its scrolling by the middle button, nor its selecting of text.
   for (const type of ["contextmenu", "mousedown"] as const) on(type, (event) => event.preventDefault());
-  addEventListener("keydown", (event) => event.key === "Escape" && cancel(), options);
+  for (const type of ["keydown", "keyup"] as const) addEventListener(type, onKey, options);
+  const unsubscribe = workspace.tool.subscribe(() => hover(last));
+  lifetime.addEventListener("abort", unsubscribe);
 }

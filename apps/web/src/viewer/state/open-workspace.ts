@@ -15,7 +15,7 @@ import { DatasetAccess } from "../data/dataset-access";
 import { datasetScene } from "../data/dataset-scene";
 import { fitUnsetRanges } from "../data/ranges";
 import type { WorkspaceHandle, WorkspaceProps } from "../extension";
-import { MOVE_TOOL, toolCommands } from "../input/tools";
+import { MOVE_TOOL, toolCommands, toolInHand } from "../input/tools";
 import { viewerCommands } from "../input/viewer-commands";
 import { followAddressBar } from "./address-bar";
 import { PREFERENCES_KEY, readPreferences } from "./preferences";
@@ -63,7 +63,12 @@ export async function openWorkspace(
     activePane: createStore("xy"),
 
     commands() {
-      const all = [...(extension.get().commands ?? []), ...toolCommands(workspace), ...viewerCommands(workspace)];
+      const all = [
+        ...(toolInHand(workspace).commands ?? []),
+        ...(extension.get().commands ?? []),
+        ...toolCommands(workspace),
+        ...viewerCommands(workspace),
+      ];
       return all.filter((command) => command === all.find(({ id }) => id === command.id));
     },
 

@@ -5,6 +5,7 @@ import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import { cache, type ReactNode } from "react";
 import { AnnotationView } from "../../../annotation/annotation-view";
+import { loadViews } from "../../../annotation/view-parts";
 import { type AnnotationInfo, annotationInfo } from "../../../annotation-records/annotation-info";
 import { datasetInfo } from "../../../datasets/dataset-info";
 import { requireUser } from "../../../server/require-user";
@@ -36,9 +37,8 @@ export default async function AnnotationPage({ params }: Props): Promise<ReactNo
   const [user, { catalog }] = [await requireUser(), services()];
   try {
     const ready = datasetInfo(await getReadyDataset(catalog, user, dataset.id));
-    const key = `annotation/${id}/skeleton`;
-    const saved = { key, value: await getView(catalog, user, key) };
-    return <AnnotationView key={id} id={id} userId={user.id} owner={owner.name} dataset={ready} saved={saved} />;
+    const views = await loadViews(id, (key) => getView(catalog, user, key));
+    return <AnnotationView key={id} id={id} userId={user.id} owner={owner.name} dataset={ready} views={views} />;
   } catch (error) {
     if (!(error instanceof RefusedError)) throw error;
     return (
