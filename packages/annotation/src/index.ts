@@ -1,6 +1,8 @@
 export { counted } from "./actions/definition";
+export { MAX_PATCHES, type PaintAction, type Patch } from "./actions/paint";
 export { applyActions, applyAndDescribe, Draft } from "./actions/reducer";
-export { type Action, actionSchema } from "./actions/registry";
+export { type Action, actionSchema, layerIdOf } from "./actions/registry";
+export { joinParts, splitParts } from "./encoding/container";
 export {
   decodeAnnotation,
   decodePieces,
@@ -21,8 +23,17 @@ export * from "./model/plain";
 export { Skeleton, type SkeletonChange } from "./model/skeleton";
 export { NONE } from "./model/slots";
 export * from "./model/values";
+export { headerOf, requireFittingId, type VolumeLayer } from "./model/volume-layers";
+export * from "./model/volume-values";
 export type { Connection, ConnectionEvents } from "./sync/link";
 export * from "./sync/protocol";
 export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";
 export * from "./tools/merge";
 export * from "./tools/tracing";
+export * from "./tools/volumes";
+export * from "./volume/addresses";
+export type { VoxelSource } from "./volume/bucket-store";
+export * from "./volume/compose";
+export * from "./volume/label-codec";
+export * from "./volume/needed-buckets";
+export * from "./volume/runs";

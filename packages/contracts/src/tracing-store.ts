@@ -1,4 +1,13 @@
-import { type Annotation, type Author, decodeAnnotation, encodeAnnotation } from "@lamella/annotation";
+import {
+  type Annotation,
+  type Author,
+  decodeAnnotation,
+  decodeLabels,
+  encodeAnnotation,
+  type Labels,
+  splitParts,
+  type VoxelSource,
+} from "@lamella/annotation";
 import { type AnnotationSummary, annotationSummarySchema } from "./annotation-summary";
 import { GRANT_HEADER } from "./grant";
 
@@ -10,7 +19,11 @@ export const VERSION_HEADER = "x-lamella-version";
 export const HISTORY_PATH = "/tracings/trpc";
 
 export const statePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/state`;
+export const labelBucketsPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/buckets`;
+export const bucketListPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/bucketList`;
 export const livePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/live`;
+
+export const MAX_LABEL_BUCKETS_PER_REQUEST = 2048;
 
 /** The tracing-store answered, and said no. */
 export class TracingStoreError extends Error {
@@ -24,14 +37,14 @@ export class TracingStoreError extends Error {
   }
 }
 
-/** `url` is an origin, or empty for the page's own. `grant` is signed. */
+/** `url` is an origin, or empty for the page's own. `grant` is signed; long work gives a function, as grants expire. */
 export interface TracingStoreAccess {
   readonly url: string;
-  readonly grant: string;
+  readonly grant: string | (() => string | Promise<string>);
 }
 
 async function request({ url, grant }: TracingStoreAccess, path: string, init: RequestInit = {}): Promise<Response> {
-  const headers = { [GRANT_HEADER]: grant, ...init.headers };
+  const headers = { [GRANT_HEADER]: typeof grant === "string" ? grant : await grant(), ...init.headers };
   const response = await fetch(url + path, { ...init, headers, cache: "no-store" });
   if (response.ok) return response;
   const body: { messages?: { error: string }[] } = await response.json().catch(() => ({}));
@@ -62,8 +75,28 @@ export async function readStoredAnnotation(
   version?: number,
 ): Promise<{ annotation: Annotation; version: number }> {
   const response = await request(access, statePath(id) + (version === undefined ? "" : `?version=${version}`));
-  return {
-    annotation: decodeAnnotation(new Uint8Array(await response.arrayBuffer())),
-    version: Number(response.headers.get(VERSION_HEADER)),
-  };
+  const annotation = decodeAnnotation(new Uint8Array(await response.arrayBuffer()));
+  const stored = Number(response.headers.get(VERSION_HEADER));
+  annotation.buckets.readFrom(storedVoxels(access, id, stored));
+  return { annotation, version: stored };
 }
+
+export const storedVoxels = (access: TracingStoreAccess, id: string, version: number): VoxelSource => ({
+  async buckets(keys) {
+    const buckets: Labels[] = [];
+    for (let start = 0; start < keys.length; start += MAX_LABEL_BUCKETS_PER_REQUEST) {
+      const response = await request(access, `${labelBucketsPath(id)}?version=${version}`, {
+        method: "POST",
+        headers: { "content-type": "application/json" },
+        body: JSON.stringify(keys.slice(start, start + MAX_LABEL_BUCKETS_PER_REQUEST)),
+      });
+      buckets.push(...splitParts(new Uint8Array(await response.arrayBuffer())).map(decodeLabels));
+    }
+    return buckets;
+  },
+  async list(layerId, segmentId) {
+    const query = new URLSearchParams({ version: String(version), layerId });
+    if (segmentId !== undefined) query.set("segmentId", String(segmentId));
+    return (await request(access, `${bucketListPath(id)}?${query}`)).json() as Promise<string[]>;
+  },
+});

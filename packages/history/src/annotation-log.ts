@@ -5,23 +5,29 @@ import {
   type Author,
   applyActions,
   applyAndDescribe,
+  bucketsNeeded,
   type Entry,
-  highestId,
   type IdKind,
   type IdRange,
   refuse,
+  requireFewPatches,
+  type SegmentIdRange,
   type Transaction,
   type VersionNote,
 } from "@lamella/annotation";
 import type { Fossil, Versioned } from "@lamella/fossil";
 import { type Checkout, checkOut } from "./checkout";
-import { type Answer, keys, type LogRecord, MissingError } from "./records";
+import { flatten, isTooLong } from "./flatten";
+import { leaseIds, leaseSegmentIds, releaseIds } from "./leases";
+import { Lineage } from "./lineage";
+import { type Answer, keys, type LeaseRecord, type LogRecord, MissingError } from "./records";
+import { StoredVoxels, voxelPuts } from "./stored-voxels";
 
 export interface CommitRequest {
   readonly id: string;
   readonly author: Author;
   /** Makes the transaction from the newest state, which it must leave as it is. May throw an `ActionError`. */
-  prepare(annotation: Annotation): Transaction;
+  prepare(annotation: Annotation): Transaction | Promise<Transaction>;
   /** The version that the transaction must become. Such a request's refusal is not remembered. */
   readonly strictVersion?: number;
   readonly original?: unknown;
@@ -48,6 +54,9 @@ interface Group {
   readonly undo: (() => void)[];
 }
 
+/** What one open annotation keeps of its buckets: about 8 MB. */
+const BUCKET_BUDGET_IN_RUNS = 500_000;
+
 const outcomeOf = (answer: Answer): Outcome =>
   "version" in answer
     ? { status: "committed", version: answer.version }
@@ -60,6 +69,7 @@ export class AnnotationLog {
   #turn: Promise<unknown> = Promise.resolve();
   #waiting: Waiting[] = [];
   #snapshotting?: Promise<void>;
+  #flattening?: Promise<void>;
   #wasRestored = false;
   readonly #listeners = new Set<(entry: Entry) => void>();
 
@@ -70,14 +80,15 @@ export class AnnotationLog {
     head: Checkout,
     newest: VersionNote,
   ) {
-    this.#head = head;
+    this.#head = this.#supplied(head);
     this.#newest = newest;
+    this.#flattenIfDue();
   }
 
   static async open(fossil: Fossil, id: string, onError: (error: unknown) => void): Promise<AnnotationLog> {
     const row = await fossil.get(keys.note(id).key);
     if (!row) throw new MissingError(`Annotation ${id} does not exist`);
-    const { checkout } = await checkOut(fossil, id, row.version);
+    const checkout = await checkOut(fossil, id, row.version);
     return new AnnotationLog(id, fossil, onError, checkout, keys.note(id).read(row));
   }
 
@@ -98,8 +109,15 @@ export class AnnotationLog {
 
   /** A copy of any version, which the caller may change. */
   async read(version: number): Promise<Annotation> {
-    if (version > this.version) throw new MissingError(this.#noSuchVersion(version));
-    return (await checkOut(this.fossil, this.id, version)).checkout.annotation;
+    this.#requireVersion(version);
+    const { annotation, lineage } = await checkOut(this.fossil, this.id, version);
+    annotation.buckets.readFrom(new StoredVoxels(lineage));
+    return annotation;
+  }
+
+  async voxels(version: number): Promise<StoredVoxels> {
+    this.#requireVersion(version);
+    return new StoredVoxels(await Lineage.of(this.fossil, this.id, version));
   }
 
   /** Newest first. */
@@ -129,27 +147,26 @@ export class AnnotationLog {
     });
   }
 
-  /** Ids that no other lease has, above all that are in use. */
   lease(kind: IdKind, count: number): Promise<IdRange> {
-    return this.#changeLeases((next) => {
-      const first = Math.max(next[kind] ?? 0, highestId(this.#head.annotation, kind) + 1);
-      next[kind] = Math.min(Number.MAX_SAFE_INTEGER, first + count);
-      return { kind, first, end: next[kind] };
+    return this.#changeLeases((record) => leaseIds(record, this.#head.annotation, kind, count));
+  }
+
+  leaseSegments(layerId: string, count: number, above: bigint): Promise<SegmentIdRange> {
+    return this.#changeLeases(async (record) => {
+      const painted = await (await this.voxels(this.version)).largestId(layerId);
+      return leaseSegmentIds(record, this.#head.annotation, { layerId, count, above: [above, painted] });
     });
   }
 
-  /** Takes back those ranges after which nothing has been leased. */
-  release(ranges: readonly IdRange[]): Promise<void> {
-    return this.#changeLeases((next) => {
-      for (const { kind, first, end } of ranges) if (next[kind] === end && first < end) next[kind] = first;
-    });
+  release(ranges: readonly IdRange[], segments: readonly SegmentIdRange[] = []): Promise<void> {
+    return this.#changeLeases((record) => releaseIds(record, ranges, segments));
   }
 
-  /** Resolves when no commit or snapshot is under way. */
+  /** Resolves when no commit, snapshot or flattening is under way. */
   async settle(): Promise<void> {
-    for (let turn: unknown; turn !== this.#turn || this.#snapshotting; ) {
+    for (let turn: unknown; turn !== this.#turn || this.#snapshotting || this.#flattening; ) {
       turn = this.#turn;
-      await Promise.all([turn, this.#snapshotting]);
+      await Promise.all([turn, this.#snapshotting, this.#flattening]);
     }
   }
 
@@ -163,12 +180,27 @@ export class AnnotationLog {
     return `Version ${version} does not exist: the newest is ${this.version}`;
   }
 
-  #changeLeases<Result>(change: (next: Partial<Record<IdKind, number>>) => Result): Promise<Result> {
+  #requireVersion(version: number): void {
+    if (version > this.version) throw new MissingError(this.#noSuchVersion(version));
+  }
+
+  /** Lets a head load buckets. What a group has changed stays in memory until it is on disk. */
+  #supplied(head: Checkout): Checkout {
+    const { buckets } = head.annotation;
+    const stored = (): StoredVoxels => new StoredVoxels(head.lineage);
+    buckets.supplyBy({
+      list: (layerId, segmentId) => stored().list(layerId, segmentId),
+      fetch: async (keys) => buckets.receive(keys, await stored().buckets(keys)),
+    });
+    return head;
+  }
+
+  #changeLeases<Result>(change: (record: LeaseRecord) => Result | Promise<Result>): Promise<Result> {
     return this.#inTurn(async () => {
       const key = keys.leases(this.id);
       const row = await this.fossil.get(key.key);
       const next = row ? key.read(row) : {};
-      const result = change(next);
+      const result = await change(next);
       await this.fossil.write({ puts: [key.put(0, next)] });
       return result;
     });
@@ -197,6 +229,7 @@ export class AnnotationLog {
         for (const { reject } of taken) reject(error);
       }
       waiting.splice(0, taken.length);
+      if (this.#wasRestored) this.#flattenIfDue();
       await this.#snapshotIfDue();
     }
   }
@@ -213,12 +246,12 @@ export class AnnotationLog {
 
     let answer: Answer = { version };
     try {
-      const transaction = request.prepare(group.head.annotation);
+      const transaction = await request.prepare(group.head.annotation);
       if (transaction.kind === "restore" && group.entries.length > 0) return undefined;
       const told =
         transaction.kind === "restore"
           ? await this.#stageRestore(transaction, version, group)
-          : stageActions(transaction.kind, transaction.actions, group);
+          : await stageActions(transaction, { owner: this.id, version }, group);
       const note = { version, author, time: Date.now(), ...told };
       const record = keys.log(this.id).put(version, { transaction, original });
       group.head.countTransaction(record.value.length);
@@ -243,9 +276,10 @@ export class AnnotationLog {
     if (target > this.version) refuse(this.#noSuchVersion(target));
     if (onlyAfter !== undefined && onlyAfter !== this.version)
       refuse("The restore stays, because changes have been made since");
-    const { checkout, lineage } = await checkOut(this.fossil, this.id, target);
-    group.head = checkout;
-    group.puts.push(keys.lineage(this.id).put(version, lineage));
+    group.head = this.#supplied(await checkOut(this.fossil, this.id, target));
+    const { spans } = group.head.lineage;
+    group.head.lineage = new Lineage(this.fossil, [{ owner: this.id, from: version, to: version }, ...spans]);
+    group.puts.push(keys.lineage(this.id).put(version, spans));
     return { text: `Restored version ${target}` };
   }
 
@@ -258,6 +292,8 @@ export class AnnotationLog {
     }
     this.#wasRestored ||= head !== this.#head;
     this.#head = head;
+    head.lineage = head.lineage.upTo(this.version + entries.length);
+    head.annotation.buckets.trim(BUCKET_BUDGET_IN_RUNS);
     for (const entry of entries) {
       this.#newest = entry.note;
       for (const listener of this.#listeners) {
@@ -270,7 +306,19 @@ export class AnnotationLog {
     }
   }
 
-  /** Waits only for the snapshot before this one. A snapshot after a restore ends the lineage there. */
+  #flattenIfDue(): void {
+    const head = this.#head;
+    if (this.#flattening || !isTooLong(head.lineage)) return;
+    this.#flattening = flatten(this.fossil, this.id, head.lineage.spans[0].from)
+      .then(() => {
+        head.lineage = new Lineage(this.fossil, head.lineage.spans.slice(0, 1));
+      }, this.onError)
+      .finally(() => {
+        this.#flattening = undefined;
+      });
+  }
+
+  /** Waits only for the snapshot before this one. One follows each restore, so that no tail spans many. */
   async #snapshotIfDue(): Promise<void> {
     if (!this.#head.isSnapshotDue && !this.#wasRestored) return;
     await this.#snapshotting;
@@ -284,9 +332,19 @@ export class AnnotationLog {
   }
 }
 
-function stageActions(kind: string, actions: readonly Action[], group: Group): Pick<VersionNote, "text" | "position"> {
+async function stageActions(
+  { kind, actions }: { kind: string; actions: readonly Action[] },
+  { owner, version }: { owner: string; version: number },
+  group: Group,
+): Promise<Pick<VersionNote, "text" | "position">> {
   const { annotation } = group.head;
+  const { buckets } = annotation;
+  requireFewPatches(actions);
+  await buckets.read(bucketsNeeded(annotation, actions, "all"));
+  // Drops the traces of edits that were taken back.
+  buckets.takeChanges();
   const { inverse, sentence } = applyAndDescribe(annotation, actions);
   group.undo.push(() => applyActions(annotation, inverse));
+  for (const put of voxelPuts(owner, version, buckets.takeChanges())) group.puts.push(put);
   return { text: kind === "edit" ? sentence.text : `${sentence.text} (${kind})`, position: sentence.position };
 }

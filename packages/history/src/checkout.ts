@@ -5,10 +5,13 @@ import {
   encodeAllPieces,
   encodePiece,
   HEADER_PIECE,
+  UNPAINTED,
   watchPieces,
 } from "@lamella/annotation";
 import type { Fossil, Versioned } from "@lamella/fossil";
+import { Lineage } from "./lineage";
 import { keys, type Manifest, packBytes, type Span, unpackBytes } from "./records";
+import { voxelPuts } from "./stored-voxels";
 
 /** A snapshot is due at any of these, which bounds what opening a version has to replay. */
 const DUE = { transactions: 100, logBytes: 2 ** 18, changedPieces: 256 };
@@ -23,6 +26,8 @@ export class Checkout {
   constructor(
     readonly annotation: Annotation,
     manifest: Manifest,
+    /** That of the version which it was made from. */
+    public lineage: Lineage,
   ) {
     this.#manifest = manifest;
     this.#header = encodePiece(annotation, HEADER_PIECE);
@@ -79,17 +84,15 @@ function snapshotPuts(
 
 export const firstSnapshotPuts = (owner: string, annotation: Annotation): Versioned[] => [
   ...snapshotPuts(owner, 0, encodeAllPieces(annotation), {}).puts,
+  ...voxelPuts(
+    owner,
+    0,
+    annotation.buckets.painted().map(([key, after]) => ({ key, before: UNPAINTED, after })),
+  ),
   keys.lineage(owner).put(0, []),
 ];
 
-async function lineageOf(fossil: Fossil, owner: string, version: number): Promise<Span[]> {
-  const key = keys.lineage(owner);
-  const row = await fossil.get(key.key, version);
-  if (!row) throw new Error(`The store has lost the lineage of annotation ${owner}`);
-  return [{ owner, from: row.version, to: version }, ...key.read(row)];
-}
-
-async function readSnapshot(fossil: Fossil, manifest: Manifest): Promise<Checkout> {
+async function readSnapshot(fossil: Fossil, manifest: Manifest, lineage: Lineage): Promise<Checkout> {
   const pieces: Uint8Array[] = [];
   for (const [name, [owner, version]] of Object.entries(manifest)) {
     const row = await fossil.get(keys.piece(owner, name), version);
@@ -97,7 +100,7 @@ async function readSnapshot(fossil: Fossil, manifest: Manifest): Promise<Checkou
       throw new Error(`The store has lost ${keys.piece(owner, name)} at version ${version}`);
     pieces.push(unpackBytes(row));
   }
-  return new Checkout(decodePieces(pieces), manifest);
+  return new Checkout(decodePieces(pieces), manifest, lineage);
 }
 
 async function replay(fossil: Fossil, checkout: Checkout, { owner, from, to }: Span): Promise<void> {
@@ -113,24 +116,18 @@ async function replay(fossil: Fossil, checkout: Checkout, { owner, from, to }: S
   }
 }
 
-/**
- * Builds a version from the newest snapshot in its lineage and the log after that. The lineage that it returns ends
- * at that snapshot, since nothing older is needed: this is what keeps lineages short.
- */
-export async function checkOut(
-  fossil: Fossil,
-  id: string,
-  version: number,
-): Promise<{ checkout: Checkout; lineage: Span[] }> {
-  const lineage: Span[] = [];
-  for (const span of await lineageOf(fossil, id, version)) {
+/** Builds a version from the newest snapshot in its lineage and the log after that. No bucket is read. */
+export async function checkOut(fossil: Fossil, id: string, version: number): Promise<Checkout> {
+  const lineage = await Lineage.of(fossil, id, version);
+  const tail: Span[] = [];
+  for (const span of lineage.spans) {
     const key = keys.snapshot(span.owner);
     const [snapshot] = await fossil.versions(key.key, { oldest: span.from, newest: span.to, limit: 1 });
-    lineage.push({ ...span, from: snapshot?.version ?? span.from });
+    tail.unshift({ ...span, from: snapshot?.version ?? span.from });
     if (!snapshot) continue;
-    const checkout = await readSnapshot(fossil, key.read(snapshot));
-    for (const part of lineage.toReversed()) await replay(fossil, checkout, part);
-    return { checkout, lineage };
+    const checkout = await readSnapshot(fossil, key.read(snapshot), lineage);
+    for (const part of tail) await replay(fossil, checkout, part);
+    return checkout;
   }
   throw new Error(`The store has lost the snapshots of annotation ${id}`);
 }

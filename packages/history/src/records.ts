@@ -55,6 +55,9 @@ export interface Span {
 /** By name, the annotation and version under which each piece of a snapshot is stored. */
 export type Manifest = Readonly<Record<string, readonly [owner: string, version: number]>>;
 
+/** The first id that has not been leased: for each kind, and for each volume layer's segments. */
+export type LeaseRecord = Partial<Record<IdKind, number>> & { segments?: [layerId: string, first: string][] };
+
 export const UNREPORTED_PREFIX = "unreported/";
 
 export const keys = {
@@ -65,11 +68,12 @@ export const keys = {
   lineage: (id: string) => new JsonKey<readonly Span[]>(`annotation/${id}/lineage`),
   snapshot: (id: string) => new JsonKey<Manifest>(`annotation/${id}/snapshot`),
   piece: (id: string, name: string): string => `annotation/${id}/piece/${name}`,
+  /** A bucket or an entry of the segment index. It is looked up through a lineage. */
+  inherited: (id: string, name: string): string => `annotation/${id}/voxels/${name}`,
   // The rest have only version 0.
   answer: (id: string, authorId: string, transactionId: string) =>
     new JsonKey<Answer>(`annotation/${id}/answer/${authorId}/${transactionId}`),
-  /** For each kind, the first id that has not been leased. */
-  leases: (id: string) => new JsonKey<Partial<Record<IdKind, number>>>(`annotation/${id}/leases`),
+  leases: (id: string) => new JsonKey<LeaseRecord>(`annotation/${id}/leases`),
   /** Present from a commit until its summary has reached the catalog. */
   unreported: (id: string) => new JsonKey<null>(UNREPORTED_PREFIX + id),
 };

@@ -143,7 +143,7 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
         break;
       }
       default:
-        action satisfies never;
+        apply();
     }
   }
   for (const id of changedTrees) {

@@ -99,8 +99,11 @@ class Session {
       throw new Dismissal("Only editors lease ids");
     } else if (message.type === "lease") {
       this.#send({ type: "lease", ...(await log.lease(message.kind, message.count)) });
+    } else if (message.type === "leaseSegments") {
+      const range = await log.leaseSegments(message.layerId, message.count, BigInt(message.above));
+      this.#send({ type: "segmentLease", ...range });
     } else {
-      await log.release(message.ranges);
+      await log.release(message.ranges, message.segments);
     }
   }
 

@@ -6,6 +6,7 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { summarize } from "../catalog/summaries";
 import { annotationIdOf, HttpError, parseOr400, versionParameter } from "../http";
+import { addVoxelRoutes } from "./voxel-routes";
 
 const MAX_STATE_BYTES = 2 ** 31 - 1;
 
@@ -27,6 +28,8 @@ export function addStateRoutes(
       request.method !== "PUT" && grant.kind === "annotation" && grant.annotationId === annotationIdOf(request);
     if (!isReader && grant.kind !== "service") throw new HttpError(403, "The grant does not allow this");
   });
+
+  addVoxelRoutes(server, history);
 
   server.get(statePath(":id"), (request, reply) =>
     history.use(annotationIdOf(request), async (log) => {

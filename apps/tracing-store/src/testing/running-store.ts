@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Annotation, toPlain } from "@lamella/annotation";
-import { createStoredAnnotation, readStoredAnnotation } from "@lamella/contracts";
+import { createStoredAnnotation, readStoredAnnotation, storedVoxels } from "@lamella/contracts";
 import { signGrant } from "@lamella/contracts/node";
 import { openLmdbFossil } from "@lamella/fossil";
 import { createTracingStore } from "../server";
@@ -46,6 +46,7 @@ export async function startStore() {
       return { id, layerId: summary.layers[0].id };
     },
     load: (id, version?) => readStoredAnnotation(asService(), id, version),
+    voxels: (id, version) => storedVoxels(asService(), id, version),
     plain: async (id, version?) => toPlain((await readStoredAnnotation(asService(), id, version)).annotation),
     async restart() {
       await running.close();

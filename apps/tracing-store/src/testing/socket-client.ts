@@ -21,6 +21,7 @@ export async function connectClient(store, id, { letter = "a", access = "write",
         await line.beforeLoad?.();
         return (await store.load(id, version)).annotation;
       },
+      voxels: (version) => store.voxels(id, version),
       connect(events) {
         const socket = new WebSocket(store.url + livePath(id));
         line.socket = socket;

@@ -20,6 +20,7 @@ export class AnnotationSession {
   revision = 0;
   readonly #outbox: BrowserOutbox;
   readonly #listeners = new Set<() => void>();
+  #voxelEdits: Promise<unknown> = Promise.resolve();
   readonly #tasks = new Set<Promise<unknown>>();
 
   constructor(
@@ -91,6 +92,29 @@ export class AnnotationSession {
     }
   }
 
+  /**
+   * `edit` for actions that paint, which may have to wait for buckets. These edits, undo and redo take turns, so `build`
+   * sees all strokes before it. A `build` that returns no action makes no step.
+   */
+  async editVoxels(build: () => Action[] | Promise<Action[]>): Promise<boolean> {
+    let isDone = false;
+    await this.#inTurn("Cannot change the voxels", async () => {
+      if (this.editingObstacle) refuse(this.editingObstacle);
+      const actions = await build();
+      if (this.editingObstacle) refuse(this.editingObstacle);
+      if (actions.length > 0) await this.sync.editVoxels(actions);
+      isDone = true;
+    });
+    return isDone;
+  }
+
+  #inTurn(failure: string, work: () => Promise<void>): Promise<void> {
+    const before = this.#voxelEdits;
+    const task = this.run(failure, () => before.then(work));
+    this.#voxelEdits = task;
+    return task;
+  }
+
   /** Runs work that `idle` waits for, and reports its failure. */
   async run(failure: string, work: () => Promise<unknown>): Promise<void> {
     const task = work().catch((error) =>
@@ -102,7 +126,7 @@ export class AnnotationSession {
   }
 
   reverse(direction: "undo" | "redo"): Promise<void> {
-    return this.run(`Cannot ${direction}`, async () => {
+    return this.#inTurn(`Cannot ${direction}`, async () => {
       if (this.preview) refuse(this.editingObstacle ?? "");
       await this.sync.reverse(direction);
     });

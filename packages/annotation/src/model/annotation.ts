@@ -1,5 +1,7 @@
+import { BucketStore } from "../volume/bucket-store";
 import { Skeleton } from "./skeleton";
 import type { NamedBox, Properties } from "./values";
+import { VolumeLayers } from "./volume-layers";
 
 /** What identifies a layer. The id is scoped to its annotation; WEBKNOSSOS calls it `tracingId`. */
 export interface LayerHeader {
@@ -21,6 +23,8 @@ export class Annotation {
   properties: Properties;
   skeletonLayer: LayerHeader = { id: randomUuid(), name: "Skeleton" };
   readonly skeleton = new Skeleton();
+  readonly volumes = new VolumeLayers();
+  readonly buckets = new BucketStore();
   readonly boxes = new Map<number, NamedBox>();
 
   constructor(given: Partial<Properties> = {}) {

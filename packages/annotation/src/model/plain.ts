@@ -1,10 +1,18 @@
 import type { Annotation } from "./annotation";
 import type { Skeleton } from "./skeleton";
 import type { Edge, Group, NamedBox, Properties, SkeletonNode, Tree } from "./values";
+import { headerOf, type VolumeLayer } from "./volume-layers";
+import { compareIds, type Segment, type VolumeHeader } from "./volume-values";
 
 export interface PlainTree extends Tree {
   readonly nodes: SkeletonNode[];
   readonly edges: Edge[];
+}
+
+/** Without its voxels. */
+export interface PlainVolumeLayer extends VolumeHeader {
+  readonly segments: Segment[];
+  readonly groups: Group[];
 }
 
 export interface PlainAnnotation extends Properties {
@@ -14,6 +22,7 @@ export interface PlainAnnotation extends Properties {
   /** Newest first. */
   readonly branchPoints: { nodeId: number; time: number }[];
   readonly boxes: NamedBox[];
+  readonly volumeLayers: PlainVolumeLayer[];
 }
 
 export const ascending = (ids: Iterable<number>): number[] => [...ids].sort((a, b) => a - b);
@@ -39,6 +48,12 @@ export const listBranchPoints = (skeleton: Skeleton): PlainAnnotation["branchPoi
 export const listBoxes = (annotation: Annotation): NamedBox[] =>
   [...annotation.boxes.values()].sort((a, b) => a.id - b.id);
 
+export const plainVolumeLayer = (layer: VolumeLayer): PlainVolumeLayer => ({
+  ...headerOf(layer),
+  segments: [...layer.segments.values()].sort((a, b) => compareIds(a.id, b.id)),
+  groups: layer.groups.list(),
+});
+
 /** An annotation as plain data, in an order that depends on its content alone. */
 export function toPlain(annotation: Annotation): PlainAnnotation {
   const { skeleton } = annotation;
@@ -49,5 +64,6 @@ export function toPlain(annotation: Annotation): PlainAnnotation {
     comments: listComments(skeleton),
     branchPoints: listBranchPoints(skeleton),
     boxes: listBoxes(annotation),
+    volumeLayers: annotation.volumes.list().map(plainVolumeLayer),
   };
 }

@@ -52,6 +52,13 @@ export class Link {
     this.#connection?.send(message);
   }
 
+  /** Runs `work` between two messages; later ones wait for it. */
+  between(work: () => Promise<void>): Promise<void> {
+    const result = this.#handling.then(work);
+    this.#handling = result.catch(() => undefined);
+    return result;
+  }
+
   open(): void {
     this.close();
     const generation = this.#generation;

@@ -2,6 +2,7 @@ import type { Vec3 } from "@lamella/geometry";
 import { z } from "zod";
 import { actionSchema } from "../actions/registry";
 import { idSchema } from "../model/values";
+import { layerIdSchema, segmentIdSchema } from "../model/volume-values";
 import { ID_KINDS, type IdKind } from "../tools/merge";
 
 export const MAX_ACTIONS_PER_TRANSACTION = 1_000_000;
@@ -52,6 +53,13 @@ export interface Entry {
 export const idRangeSchema = z.object({ kind: z.enum(ID_KINDS), first: idSchema, end: idSchema });
 export type IdRange = z.infer<typeof idRangeSchema>;
 
+const digits = z.string().regex(/^\d{1,21}$/);
+/** The same for one layer's segments, in decimal digits. It may reach past what the layer's type holds. */
+const segmentIdRangeSchema = z.object({ layerId: layerIdSchema, first: digits, end: digits });
+export type SegmentIdRange = z.infer<typeof segmentIdRangeSchema>;
+
+const leaseCount = z.int().min(1).max(MAX_IDS_PER_LEASE);
+
 export const clientMessageSchema = z.discriminatedUnion("type", [
   /** The first message. `version` is the client's, and `pending` what it has had no answer to. */
   z.object({
@@ -64,9 +72,15 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("grant"), grant: z.string() }),
   /** The server checks the transaction on its own, so that a malformed one can be refused by id. */
   z.object({ type: z.literal("commit"), transaction: z.looseObject({ id: transactionIdSchema }) }),
-  z.object({ type: z.literal("lease"), kind: z.enum(ID_KINDS), count: z.int().min(1).max(MAX_IDS_PER_LEASE) }),
+  z.object({ type: z.literal("lease"), kind: z.enum(ID_KINDS), count: leaseCount }),
+  /** `above` is for a layer that the server does not have yet. */
+  z.object({ type: z.literal("leaseSegments"), layerId: layerIdSchema, count: leaseCount, above: segmentIdSchema }),
   /** Hands back unused ids, which keeps ids short. */
-  z.object({ type: z.literal("release"), ranges: z.array(idRangeSchema).max(100) }),
+  z.object({
+    type: z.literal("release"),
+    ranges: z.array(idRangeSchema).max(100),
+    segments: z.array(segmentIdRangeSchema).max(10_000).optional(),
+  }),
 ]);
 export type ClientMessage = z.infer<typeof clientMessageSchema>;
 
@@ -82,7 +96,8 @@ export type ServerMessage =
   | { type: "entry"; entry: Entry }
   | { type: "refused"; id: string; reason: string }
   | { type: "access"; access: Access }
-  | { type: "lease"; kind: IdKind; first: number; end: number };
+  | { type: "lease"; kind: IdKind; first: number; end: number }
+  | ({ type: "segmentLease" } & SegmentIdRange);
 
 /** The first fault that a schema found, and where. */
 export function describeIssue({ issues: [issue] }: z.ZodError): string {

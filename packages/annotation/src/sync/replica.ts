@@ -1,3 +1,4 @@
+import { layerKey } from "../actions/layers";
 import { applyActions } from "../actions/reducer";
 import { type Action, definitionOf } from "../actions/registry";
 import type { Annotation } from "../model/annotation";
@@ -20,6 +21,10 @@ export class Replica {
 
   constructor(public annotation: Annotation) {}
 
+  get pendingActions(): Action[] {
+    return this.pending.flatMap(({ transaction }) => (transaction.kind === "restore" ? [] : transaction.actions));
+  }
+
   /** Applies a new step, or throws. */
   push(step: Step): void {
     if (step.transaction.kind !== "restore")
@@ -37,12 +42,20 @@ export class Replica {
     return this.#rebase(own ? [own] : [], () => {
       const applied = applyTracked(this.annotation, actions);
       if (own) Object.assign(own, applied);
-      return applied.touched;
+      // Work inside a layer keeps its maker from undoing it away.
+      const layers = actions.flatMap((action) => ("layerId" in action ? layerKey(action.layerId) : []));
+      return [...applied.touched, ...new Set(layers)];
     });
   }
 
   drop(step: Step): void {
     this.#rebase([step], () => undefined);
+  }
+
+  /** Runs `change` on the buckets as the server has them. */
+  beneathPaint(change: () => void): void {
+    if (this.pendingActions.some(({ type }) => type === "paint")) this.#rebase([], change);
+    else change();
   }
 
   /** Moves the pending steps onto another version, which holds `committed` already. */

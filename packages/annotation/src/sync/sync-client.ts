@@ -2,8 +2,11 @@ import type { Action } from "../actions/registry";
 import { Annotation, randomUuid } from "../model/annotation";
 import { refuse } from "../model/errors";
 import type { IdKind, NextId } from "../tools/merge";
-import { IdPool } from "./id-pool";
+import type { VoxelSource } from "../volume/bucket-store";
+import { bucketsNeeded, requireFewPatches } from "../volume/needed-buckets";
+import { Leases } from "./leases";
 import { Link, type LinkTiming, type LinkTransport } from "./link";
+import { LiveBuckets } from "./live-buckets";
 import {
   type Access,
   describeIssue,
@@ -26,7 +29,10 @@ export interface Outbox {
 }
 
 export interface SyncOptions {
-  readonly transport: LinkTransport & { load(version: number): Promise<Annotation> };
+  readonly transport: LinkTransport & {
+    load(version: number): Promise<Annotation>;
+    voxels(version: number): VoxelSource;
+  };
   readonly outbox: Outbox;
   /** The server did not take an edit, and it has been taken back. */
   onRefused(transaction: Transaction, reason: string): void;
@@ -43,7 +49,13 @@ export class SyncClient {
   connection: ConnectionState = "connecting";
   readonly #replica = new Replica(new Annotation());
   readonly #stacks = new UndoStacks();
-  readonly #ids = new IdPool();
+  readonly #leases = new Leases();
+  readonly #buckets = new LiveBuckets({
+    replica: this.#replica,
+    version: () => this.version ?? 0,
+    voxels: (version) => this.options.transport.voxels(version),
+    undisturbed: (work) => this.#link.between(work),
+  });
   readonly #listeners = new Set<() => void>();
   readonly #link: Link;
   #isStopped = false;
@@ -75,7 +87,7 @@ export class SyncClient {
 
   /** Whether the annotation is loaded and, for someone who may edit, new things can get ids. */
   get isReady(): boolean {
-    return this.version !== null && (this.access === "read" || this.#ids.isStocked);
+    return this.version !== null && (this.access === "read" || this.#leases.isStocked(this.annotation));
   }
 
   /** Why an edit would be refused now. */
@@ -121,34 +133,50 @@ export class SyncClient {
 
   stop(): void {
     this.#isStopped = true;
-    const ranges = this.#ids.drain();
-    if (this.connection === "online" && this.access === "write") this.#link.send({ type: "release", ranges });
+    const release = this.#leases.release();
+    if (this.connection === "online" && this.access === "write") this.#link.send(release);
     this.#link.close();
     this.connection = "connecting";
   }
 
   readonly nextId: NextId = (kind) => {
     this.#requireEditable();
-    const { skeleton, boxes } = this.annotation;
-    const things = { node: { has: (id: number) => skeleton.hasNode(id) }, tree: skeleton.trees, box: boxes };
-    // Scripts on the compatible routes choose their own ids, and know nothing of leases.
-    const isTaken = (id: number): boolean => (kind === "group" ? !!skeleton.groups.get(id) : things[kind].has(id));
-    let id = this.#ids.take(kind);
-    while (isTaken(id)) id = this.#ids.take(kind);
-    return id;
+    return this.#leases.take(this.annotation, kind);
+  };
+
+  /** An id that nobody else has or will get. A new layer has none until `reserveSegmentIds` has resolved. */
+  readonly nextSegmentId = (layerId: string): bigint => {
+    this.#requireEditable();
+    try {
+      return this.#leases.segmentIds.take(this.annotation.volumes.layer(layerId));
+    } finally {
+      this.#requestIds();
+    }
   };
 
   /** Makes sure that `nextId` can give this many ids. */
-  async reserveIds(counts: Partial<Record<IdKind, number>>): Promise<void> {
-    this.#requireEditable();
-    this.#ids.want(counts);
-    this.#requestIds();
-    await this.until(() => this.#ids.isStocked || this.connection !== "online");
+  reserveIds(counts: Partial<Record<IdKind, number>>): Promise<void> {
+    this.#leases.ids.want(counts);
+    return this.#stocked();
+  }
+
+  /** Makes sure that `nextSegmentId` can give this many ids. */
+  reserveSegmentIds(layerId: string, count = 1): Promise<void> {
+    this.#leases.segmentIds.want(layerId, count);
+    return this.#stocked();
   }
 
   /** One transaction, and one undo step. Throws an `ActionError`, and changes nothing, if it does not fit. */
   edit(actions: Action[]): void {
     this.#submit({ id: randomUuid(), kind: "edit", actions });
+  }
+
+  /** `edit` for actions that paint. It first loads their buckets; if all are there, it edits before it returns. */
+  async editVoxels(actions: Action[]): Promise<void> {
+    this.#requireEditable();
+    requireFewPatches(actions);
+    while (this.#lacksBuckets(actions)) await this.#loadBuckets(actions);
+    this.edit(actions);
   }
 
   restore(version: number): void {
@@ -166,6 +194,8 @@ export class SyncClient {
       this.#isRestoring || (this.#stacks.peek(direction)?.transaction.kind === "restore" && this.pendingCount > 0);
     while (mustWait() && this.connection === "online")
       await this.until(() => !mustWait() || this.connection !== "online");
+    const inverseOnTop = (): Action[] => this.#stacks.peek(direction)?.inverse ?? [];
+    while (this.#lacksBuckets(inverseOnTop())) await this.#loadBuckets(inverseOnTop());
     this.#requireEditable();
     if (this.#stacks.peek(direction)?.transaction.kind === "restore") this.#requireOnline();
     try {
@@ -181,6 +211,25 @@ export class SyncClient {
     }
   }
 
+  async #stocked(): Promise<void> {
+    this.#requireEditable();
+    this.#requestIds();
+    await this.until(() => this.#leases.isStocked(this.annotation) || this.connection !== "online");
+  }
+
+  #lacksBuckets(actions: readonly Action[]): boolean {
+    return bucketsNeeded(this.annotation, actions, "finest").length > 0;
+  }
+
+  async #loadBuckets(actions: readonly Action[]): Promise<void> {
+    try {
+      await this.annotation.buckets.read(bucketsNeeded(this.annotation, actions, "all"));
+    } catch (error) {
+      if (this.connection === "online") throw error;
+      refuse("The voxels here are not loaded, and the server cannot be reached");
+    }
+  }
+
   #requireEditable(): void {
     if (this.editingObstacle) refuse(this.editingObstacle);
   }
@@ -192,6 +241,8 @@ export class SyncClient {
   #submit(given: Transaction, cause?: Direction): void {
     this.#requireEditable();
     if (given.kind === "restore") this.#requireOnline();
+    else if (this.#lacksBuckets(given.actions))
+      throw new Error("Paint goes through editVoxels, which loads its buckets");
     const step: Step = { transaction: asSent(given), touched: [] };
     this.#replica.push(step);
     this.#stacks.record(step, cause);
@@ -203,7 +254,7 @@ export class SyncClient {
 
   #requestIds(): void {
     if (this.connection !== "online" || this.access !== "write") return;
-    for (const request of this.#ids.requests()) this.#link.send({ type: "lease", ...request });
+    for (const request of this.#leases.requests(this.annotation)) this.#link.send(request);
   }
 
   #find(id: string): Step | undefined {
@@ -214,7 +265,8 @@ export class SyncClient {
     if (message.type === "welcome") await this.#catchUp(message, isLive);
     else if (message.type === "entry") await this.#takeEntry(message.entry);
     else if (message.type === "access") this.access = message.access;
-    else if (message.type === "lease") this.#ids.add(message);
+    else if (message.type === "lease") this.#leases.ids.add(message);
+    else if (message.type === "segmentLease") this.#leases.segmentIds.add(message);
     else this.#takeRefusal(message.id, message.reason);
     this.#requestIds();
   }
@@ -233,7 +285,7 @@ export class SyncClient {
     if (!isLive()) return;
     this.access = access;
     this.connection = "online";
-    this.#ids.forgetRequests();
+    this.#leases.forgetRequests();
     for (const { transaction } of this.#replica.pending) this.#link.send({ type: "commit", transaction });
   }
 
@@ -241,9 +293,12 @@ export class SyncClient {
     // Missed entries may have changed the annotation, and what shows it must not stay stale during the wait.
     this.#changed();
     const annotation = await this.options.transport.load(version);
+    await this.#buckets.prepare(annotation, version);
     const steps = committed.flatMap((id) => this.#find(id) ?? []);
+    const [before, itsVersion] = [this.annotation, this.version];
     this.#replica.replace(annotation, steps);
     this.version = version;
+    this.#buckets.follow(before, itsVersion);
     for (const step of steps) this.#settle(step, version);
   }
 
@@ -257,6 +312,7 @@ export class SyncClient {
     }
     const touched = this.#replica.commit(transaction.actions, own);
     this.version = note.version;
+    this.#buckets.committed(transaction.actions, note.version);
     if (own) this.#settle(own, note.version);
     else this.#stacks.noteOthers(touched, note.version, note.author.name);
   }

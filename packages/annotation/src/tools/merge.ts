@@ -13,7 +13,8 @@ export type NextId = (kind: IdKind) => number;
 export function idsInUse(annotation: Annotation, kind: IdKind): Iterable<number> {
   const { skeleton } = annotation;
   if (kind === "node") return skeleton.nodes.allIds();
-  if (kind === "group") return skeleton.groups.list().map((group) => group.id);
+  if (kind === "group")
+    return [skeleton, ...annotation.volumes.list()].flatMap(({ groups }) => groups.list().map((group) => group.id));
   return (kind === "tree" ? skeleton.trees : annotation.boxes).keys();
 }
 

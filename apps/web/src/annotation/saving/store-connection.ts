@@ -1,4 +1,4 @@
-import type { Annotation, Connection, ConnectionEvents, VersionNote } from "@lamella/annotation";
+import type { Annotation, Connection, ConnectionEvents, VersionNote, VoxelSource } from "@lamella/annotation";
 import {
   GRANT_HEADER,
   GRANT_LIFETIME_MS,
@@ -6,6 +6,8 @@ import {
   type HistoryRouter,
   livePath,
   readStoredAnnotation,
+  storedVoxels,
+  type TracingStoreAccess,
 } from "@lamella/contracts";
 import { createTRPCClient, httpLink, TRPCClientError } from "@trpc/client";
 import { api } from "../../api/client";
@@ -13,6 +15,7 @@ import { api } from "../../api/client";
 /** The page's ways to reach one annotation in the tracing-store. */
 export class StoreConnection {
   #latest?: { grant: string; asked: number };
+  readonly #access: TracingStoreAccess = { url: "", grant: () => this.#recentGrant() };
   readonly #history = createTRPCClient<HistoryRouter>({
     links: [httpLink({ url: HISTORY_PATH, headers: async () => ({ [GRANT_HEADER]: await this.#recentGrant() }) })],
   });
@@ -46,7 +49,11 @@ export class StoreConnection {
   }
 
   async load(version: number): Promise<Annotation> {
-    return (await readStoredAnnotation({ url: "", grant: await this.#recentGrant() }, this.id, version)).annotation;
+    return (await readStoredAnnotation(this.#access, this.id, version)).annotation;
+  }
+
+  voxels(version: number): VoxelSource {
+    return storedVoxels(this.#access, this.id, version);
   }
 
   async versions(newest: number, limit: number): Promise<VersionNote[]> {

@@ -1,0 +1,37 @@
+import { allocateValues, bytesOf, type VoxelArray, valuesOf } from "@lamella/geometry";
+import type { VolumeHeader } from "../model/volume-values";
+import { BUCKET_VOXELS, expandRuns, isUniform, type Labels } from "./runs";
+
+const erasedSets = new WeakMap<readonly string[], Set<bigint>>();
+
+const isWide = (values: VoxelArray): values is BigUint64Array | BigInt64Array => typeof values[0] === "bigint";
+
+function dropErased(values: VoxelArray, erasedIds: readonly string[]): void {
+  const erased = erasedSets.get(erasedIds) ?? new Set(erasedIds.map(BigInt));
+  erasedSets.set(erasedIds, erased);
+  for (let start = 0, end = 1; start < BUCKET_VOXELS; start = end++) {
+    while (end < BUCKET_VOXELS && values[end] === values[start]) end++;
+    if (!erased.has(BigInt(values[start]))) continue;
+    if (isWide(values)) values.fill(0n, start, end);
+    else values.fill(0, start, end);
+  }
+}
+
+/** Whether the fallback layer shows anywhere in this bucket, and so has to be read. */
+export const needsFallback = (layer: VolumeHeader, labels: Labels): boolean =>
+  layer.fallbackLayer !== null && labels.values.includes(null);
+
+/**
+ * A bucket as it is seen: little-endian values of the layer's type, or undefined for nothing but zeros. `fallback` is
+ * the same bucket of the fallback layer, in the same form. It is never changed, but may be what is returned.
+ */
+export function composeBucket(layer: VolumeHeader, labels: Labels, fallback?: Uint8Array): Uint8Array | undefined {
+  const beneath = needsFallback(layer, labels) ? fallback : undefined;
+  if (!beneath && !labels.values.some(Boolean)) return undefined;
+  if (isUniform(labels, null) && layer.erasedIds.length === 0) return beneath;
+  const values = beneath ? valuesOf(layer.dtype, new Uint8Array(beneath)) : allocateValues(layer.dtype, BUCKET_VOXELS);
+  if (beneath && layer.erasedIds.length > 0) dropErased(values, layer.erasedIds);
+  if (isWide(values)) expandRuns(labels, values, (label) => label ?? undefined);
+  else expandRuns(labels, values, (label) => (label === null ? undefined : Number(label)));
+  return bytesOf(values);
+}
