@@ -1,3 +1,5 @@
+export { type BoxFace, boxLinesIn } from "./boxes/box-lines";
+export { type BoxGrip, gripAt } from "./boxes/box-picking";
 export type { BucketAddress, BucketResult, LoadBuckets } from "./buckets/bucket";
 export { VOXEL_BIAS } from "./buckets/layer-plan";
 export { PANE_COLORS } from "./outlines";

@@ -1,6 +1,7 @@
 import { boxCenter, multiply, norm, subtract } from "@lamella/geometry";
 import { type Pane, type PaneView, paneView, type Scene, worldBounds } from "@lamella/scene";
 import { WebGLRenderer } from "three";
+import type { BoxLayer } from "./boxes/box-layer";
 import type { Slice } from "./buckets/layer-plan";
 import { Outlines } from "./outlines";
 import { paneCamera } from "./pane-camera";
@@ -18,6 +19,7 @@ export interface Frame {
   readonly slices: readonly Slice[];
   /** From bottom to top. */
   readonly layers: readonly VoxelLayer[];
+  readonly boxes: BoxLayer;
   readonly skeleton: SkeletonLayer;
   /** The segment under the pointer, by layer name. */
   readonly hovered: ReadonlyMap<string, bigint>;
@@ -69,6 +71,7 @@ export class Painter {
       const view = paneView(frame.scene, pane);
       if (pane.type === "3d") this.paintOverview(frame, view);
       else this.paintPlane(frame, view);
+      frame.boxes.draw(renderer, frame.scene, view);
       frame.skeleton.draw(renderer, frame.scene, view);
     }
   }

@@ -1,4 +1,4 @@
-import type { Skeleton } from "@lamella/annotation";
+import type { NamedBox, Skeleton } from "@lamella/annotation";
 import type { WorldPoint } from "@lamella/geometry";
 import {
   createStore,
@@ -12,6 +12,7 @@ import {
   type Scene,
   type SceneLayer,
 } from "@lamella/scene";
+import { BoxLayer } from "./boxes/box-layer";
 import { bucketBytes, type LoadBuckets } from "./buckets/bucket";
 import { BucketScheduler } from "./buckets/bucket-scheduler";
 import type { Slice } from "./buckets/layer-plan";
@@ -63,6 +64,7 @@ export class Viewer {
   private readonly probeStore = createStore<Probe | undefined>(undefined);
   private readonly painter: Painter;
   private readonly scheduler: BucketScheduler;
+  private readonly boxes = new BoxLayer();
   private readonly skeleton = new SkeletonLayer(() => this.requestFrame());
   private readonly memoryBytes: number;
   private readonly lifetime = new AbortController();
@@ -123,6 +125,11 @@ export class Viewer {
     this.skeleton.setView(changes);
   }
 
+  /** The boxes to draw, in the annotation's voxels. */
+  setBoxes(boxes: readonly NamedBox[], activeId?: number): void {
+    if (this.boxes.set(boxes, activeId)) this.requestFrame();
+  }
+
   /** The id of the node that shows at a pixel of a pane, or close to it. */
   pickNode(pane: Pane, pixel: Pixel): number | undefined {
     const scene = this.options.scene.get();
@@ -152,6 +159,7 @@ export class Viewer {
     this.closeLayers(() => true);
     this.skeleton.setSkeleton(undefined);
     this.skeleton.release();
+    this.boxes.release();
     this.painter.dispose();
     this.canvas.remove();
     for (const resolve of this.idlers.splice(0)) resolve();
@@ -194,7 +202,7 @@ export class Viewer {
   }
 
   private onContextLost(): void {
-    for (const holder of [...this.layers, this.skeleton, this.painter]) holder.release();
+    for (const holder of [...this.layers, this.boxes, this.skeleton, this.painter]) holder.release();
     this.publishStatus();
   }
 
@@ -233,9 +241,19 @@ export class Viewer {
     if (scene !== this.aimedAt) this.aim(scene, panes);
     this.updateProbe();
     if (!this.painter.contextLost && panes.length > 0) {
-      const { size, slices, layers, skeleton, hovered } = this;
+      const { size, slices, layers, boxes, skeleton, hovered } = this;
       this.painter.upload(layers);
-      this.painter.paint({ scene, size, pixelRatio: devicePixelRatio, panes, slices, layers, skeleton, hovered });
+      this.painter.paint({
+        scene,
+        size,
+        pixelRatio: devicePixelRatio,
+        panes,
+        slices,
+        layers,
+        boxes,
+        skeleton,
+        hovered,
+      });
       this.frames++;
     }
     this.publishStatus();

@@ -6,6 +6,10 @@ import { Dropzone } from "@mantine/dropzone";
 import { IconArrowBackUp, IconArrowForwardUp, IconDownload, IconFileImport } from "@tabler/icons-react";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
 import { CommandButton, keepSaved, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
+import { boxCommands } from "./boxes/box-commands";
+import { BOXES_TAB, BoxEditor } from "./boxes/box-editor";
+import { boxTool } from "./boxes/box-tool";
+import { BoxesPanel } from "./boxes/boxes-panel";
 import { annotationCommands, HISTORY_TAB } from "./commands";
 import { importInto } from "./files/import-into";
 import { HistoryPanel } from "./history/history-panel";
@@ -62,14 +66,16 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
       startView: { position: position ?? undefined, rotation, zoomStep: zoom ?? undefined, additionalCoordinates },
     };
   });
+  const [boxes] = useState(() => new BoxEditor(session, views.boxes));
   const fixed = useMemo(
     (): WorkspaceExtension => ({
-      commands: [...annotationCommands(session), ...skeletonCommands(tracer)],
-      tools: [skeletonTool(tracer)],
+      commands: [...annotationCommands(session), ...skeletonCommands(tracer), ...boxCommands(boxes)],
+      tools: [skeletonTool(tracer), boxTool(boxes)],
       startTool: SKELETON_TOOL,
       tabs: [
         { id: TREES_TAB, title: "Trees", content: <TreesPanel tracer={tracer} /> },
         { id: COMMENTS_TAB, title: "Comments", content: <CommentsPanel tracer={tracer} /> },
+        { id: BOXES_TAB, title: "Boxes", content: <BoxesPanel editor={boxes} /> },
         { id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> },
       ],
       banner: <PreviewBanner session={session} />,
@@ -78,13 +84,14 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer],
+    [session, tracer, boxes],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {
     const lifetime = new AbortController();
     keepSaved(views.skeleton.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
+    boxes.connect(workspace, lifetime.signal);
     return () => lifetime.abort();
   }
 

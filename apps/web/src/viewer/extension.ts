@@ -12,6 +12,7 @@ import type { Pane, Pixel, SceneStore, Store, ViewLink } from "@lamella/scene";
 import type { Viewer } from "@lamella/viewer";
 import type { ReactNode } from "react";
 import type { DatasetAccess } from "./data/dataset-access";
+import type { Measurement } from "./measure/measurement";
 import type { Preferences } from "./state/preferences";
 
 export interface WorkspaceProps {
@@ -44,6 +45,7 @@ export interface WorkspaceHandle {
   readonly tab: Store<string>;
   /** The id of the pane that the pointer was last in. */
   readonly activePane: Store<string>;
+  readonly measurement: Store<Measurement | undefined>;
   readonly access: DatasetAccess;
   /** The newest extension. */
   readonly extension: Store<WorkspaceExtension>;
@@ -60,7 +62,7 @@ export interface WorkspaceHandle {
 export interface WorkspaceExtension {
   /** Where a key or an id is also the viewer's, these win. */
   readonly commands?: readonly Command[];
-  /** They follow the Move tool in the tool bar, which shows only if there are any. W and Shift+W step through them. */
+  /** They stand between the Move tool and the measuring tools. W and Shift+W step through them. */
   readonly tools?: readonly PointerTool[];
   /** The id of the tool to start with. Default: `move`. */
   readonly startTool?: string;

@@ -1,6 +1,8 @@
 export { CommandButton, Facts, IconButton, PanelSection, SliderRow, SwitchRow } from "./chrome/controls";
 export { colorOf, hexOf } from "./chrome/format";
+export { MenuItems } from "./chrome/menu-items";
 export { NumbersField } from "./chrome/numbers-field";
+export { PaneTag } from "./chrome/pane-tag";
 export type * from "./extension";
 export { attempt, copyText, notice } from "./input/attempt";
 export { keepSaved } from "./state/saved-view";

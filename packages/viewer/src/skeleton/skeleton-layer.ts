@@ -1,45 +1,15 @@
 import type { Skeleton } from "@lamella/annotation";
 import { chainAffines, scaling } from "@lamella/geometry";
 import { ANNOTATION_SPACE, layerToWorld, type PaneView, type Pixel, type Scene } from "@lamella/scene";
-import { DoubleSide, GLSL3, Mesh, RawShaderMaterial, type WebGLRenderer } from "three";
+import type { WebGLRenderer } from "three";
 import { matrixOf, paneCamera } from "../pane-camera";
-import { InstanceRows, type RowFormat } from "./instance-rows";
+import { Marks } from "./marks";
 import { nearPixel, nodeAt, slabOf } from "./pane-query";
-import { DEFAULT_SKELETON_VIEW, type IndexedRows, SkeletonMirror, type SkeletonView } from "./skeleton-mirror";
+import { DEFAULT_SKELETON_VIEW, SkeletonMirror, type SkeletonView } from "./skeleton-mirror";
 import { EDGE_ROW, EDGE_SHADERS, NODE_ROW, NODE_SHADERS } from "./skeleton-shaders";
 
 /** In CSS pixels. */
 const EDGE_WIDTH = 2;
-
-/** Draws nodes, or edges. */
-class Marks {
-  private readonly material: RawShaderMaterial;
-  readonly mesh: Mesh;
-  /** The rows that one plane cuts, gathered anew for each. */
-  private readonly cut: InstanceRows;
-
-  constructor(format: RowFormat, shaders: { vertexShader: string; fragmentShader: string }) {
-    const look = { transparent: true, depthTest: false, side: DoubleSide, forceSinglePass: true };
-    this.material = new RawShaderMaterial({ ...shaders, ...look, glslVersion: GLSL3 });
-    this.mesh = Object.assign(new Mesh(undefined, this.material), { frustumCulled: false, matrixAutoUpdate: false });
-    this.cut = new InstanceRows(format);
-  }
-
-  gather({ rows, index }: IndexedRows, accepts: Parameters<IndexedRows["index"]["search"]>[0]): InstanceRows {
-    this.cut.count = 0;
-    index.search(accepts, (slot) => this.cut.write(this.cut.count, rows.row(slot)));
-    return this.cut;
-  }
-
-  setUniforms(values: Record<string, unknown>): void {
-    for (const [name, value] of Object.entries(values)) this.material.uniforms[name] = { value };
-  }
-
-  release(): void {
-    this.cut.release();
-    this.material.dispose();
-  }
-}
 
 /** Draws a skeleton over all else, and finds its nodes under the pointer. */
 export class SkeletonLayer {
@@ -82,7 +52,8 @@ export class SkeletonLayer {
     const sizes = { paneSize: [width, height], pixelRatio: renderer.getPixelRatio(), nodeSize, edgeWidth: EDGE_WIDTH };
     for (const kind of ["edges", "nodes"] as const) {
       const marks = this.marks[kind];
-      const rows = type === "3d" ? mirror[kind].rows : marks.gather(mirror[kind], inPane);
+      const { rows: all, index } = mirror[kind];
+      const rows = type === "3d" ? all : marks.gather((add) => index.search(inPane, (slot) => add(all.row(slot))));
       if (rows.count === 0) continue;
       marks.setUniforms({ ...sizes, halfSlice: slab.halfSlice });
       Object.assign(marks.mesh, { geometry: rows.geometry(), matrix, matrixWorldNeedsUpdate: true });

@@ -1,6 +1,8 @@
-import { Textarea, TextInput, type TextInputProps } from "@mantine/core";
-import { IconSearch } from "@tabler/icons-react";
+import type { Color } from "@lamella/annotation";
+import { ColorInput, Textarea, TextInput, type TextInputProps } from "@mantine/core";
+import { IconArrowsSort, IconSearch } from "@tabler/icons-react";
 import { type ChangeEvent, type FocusEvent, type KeyboardEvent, type ReactNode, useState } from "react";
+import { colorOf, hexOf, IconButton, notice } from "../../viewer";
 
 export function SearchField({
   id,
@@ -57,4 +59,54 @@ export function DraftField({ value, multiline, onCommit, ...props }: DraftFieldP
     },
   };
   return multiline ? <Textarea {...shared} autosize minRows={2} maxRows={8} /> : <TextInput {...shared} />;
+}
+
+interface SortButtonProps<Order extends string> {
+  /** Each completes "Sorted by". */
+  readonly orders: readonly Order[];
+  readonly value: Order;
+  onChange(order: NoInfer<Order>): void;
+}
+
+export function SortButton<Order extends string>({ orders, value, onChange }: SortButtonProps<Order>): ReactNode {
+  const next = orders[(orders.indexOf(value) + 1) % orders.length];
+  return (
+    <IconButton label={`Sorted by ${value}. Click to change`} onClick={() => onChange(next)}>
+      <IconArrowsSort size={16} />
+    </IconButton>
+  );
+}
+
+interface ColorFieldProps {
+  readonly label: string;
+  readonly value: Color;
+  readonly readOnly: boolean;
+  onCommit(color: Color): void;
+}
+
+/** A colour, typed or picked, that becomes one edit on Enter or on leaving the field. */
+export function ColorField({ label, value, readOnly, onCommit }: ColorFieldProps): ReactNode {
+  const [draft, setDraft] = useState<string>();
+  function commit(typed: string): void {
+    const digits = /^#?([0-9a-f]{6})$/.exec(typed.trim().toLowerCase())?.[1];
+    if (!digits) notice("A colour needs six hex digits, such as #ff8800");
+    else if (`#${digits}` !== hexOf(value)) onCommit(colorOf(`#${digits}`));
+  }
+  return (
+    <ColorInput
+      size="xs"
+      flex={1}
+      aria-label={label}
+      withEyeDropper={false}
+      fixOnBlur={false}
+      readOnly={readOnly}
+      value={draft ?? hexOf(value)}
+      onChange={setDraft}
+      onKeyDown={({ key, currentTarget }) => key === "Enter" && currentTarget.blur()}
+      onBlur={() => {
+        if (draft !== undefined) commit(draft);
+        setDraft(undefined);
+      }}
+    />
+  );
 }

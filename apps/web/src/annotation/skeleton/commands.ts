@@ -1,19 +1,13 @@
 import { add, perAxis } from "@lamella/geometry";
 import { paneView, sliceStep } from "@lamella/scene";
 import type { Command, WorkspaceHandle } from "../../viewer";
+import { focusField } from "../lists/focus-field";
 import type { Tracer } from "./tracer";
 
 export const TREES_TAB = "trees";
 export const COMMENTS_TAB = "comments";
 export const TREE_SEARCH_ID = "tree-search";
 export const COMMENT_FIELD_ID = "node-comment";
-
-/** Opens a tab of the right sidebar, and puts the cursor into one of its fields once that is there. */
-export function focusField({ tab, preferences }: WorkspaceHandle, tabId: string, fieldId: string): void {
-  tab.set(tabId);
-  preferences.set({ ...preferences.get(), rightSidebar: true });
-  requestAnimationFrame(() => document.getElementById(fieldId)?.focus());
-}
 
 export function skeletonCommands(tracer: Tracer): Command[] {
   const { session, selection } = tracer;

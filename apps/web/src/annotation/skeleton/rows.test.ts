@@ -15,7 +15,7 @@ test("placing a node sorts neither trees nor comments again", () => {
   expect(commentRows(skeleton, "")).toBe(comments);
 });
 
-test.each(["id", "name", "size"])("rows by %s never lag behind random edits", (order) => {
+test.each(["age", "name", "size"])("rows by %s never lag behind random edits", (order) => {
   const [annotation, random, nextId] = [new Annotation(), seededRandom(1), sparseIds()];
   const [{ skeleton }, options] = [annotation, optionsFor(order)];
   const rows = () => [treeRows(skeleton, options), commentRows(skeleton, "")];

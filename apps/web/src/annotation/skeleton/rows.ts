@@ -1,18 +1,13 @@
 import { type Group, listComments, type Skeleton, type Tree } from "@lamella/annotation";
 import { remembered } from "../lists/remember";
+import { byName, matches } from "../lists/searching";
 
-export const TREE_ORDERS = {
-  id: { label: "by age", next: "name" },
-  name: { label: "by name", next: "size" },
-  size: { label: "by size", next: "id" },
-} as const;
-export type TreeOrder = keyof typeof TREE_ORDERS;
+export const TREE_ORDERS = ["age", "name", "size"] as const;
+export type TreeOrder = (typeof TREE_ORDERS)[number];
 
 export type TreeRow =
   | { readonly depth: number; readonly tree: Tree }
   | { readonly depth: number; readonly group: Group; readonly isOpen: boolean };
-
-const byName = new Intl.Collator(undefined, { numeric: true });
 
 interface Options {
   readonly search: string;
@@ -21,11 +16,9 @@ interface Options {
   readonly flippedGroups: ReadonlySet<number>;
 }
 
-const matches = (text: string, search: string): boolean => text.toLowerCase().includes(search.trim().toLowerCase());
-
 function listTreeRows(skeleton: Skeleton, { search, order, flippedGroups }: Options): TreeRow[] {
   const compare: Record<TreeOrder, (a: Tree, b: Tree) => number> = {
-    id: (a, b) => a.id - b.id,
+    age: (a, b) => a.id - b.id,
     name: (a, b) => byName.compare(a.name, b.name),
     size: (a, b) => skeleton.nodeIdsOf(b.id).size - skeleton.nodeIdsOf(a.id).size,
   };

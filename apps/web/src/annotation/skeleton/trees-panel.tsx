@@ -1,31 +1,16 @@
-import { type Color, counted, type Tree } from "@lamella/annotation";
-import { Checkbox, ColorInput, Group, Stack, Text, UnstyledButton } from "@mantine/core";
-import { IconArrowsSort, IconChevronDown, IconChevronRight, IconPlus, IconTrash } from "@tabler/icons-react";
+import { counted, type Tree } from "@lamella/annotation";
+import { Group, Stack, Text, UnstyledButton } from "@mantine/core";
+import { IconChevronDown, IconChevronRight, IconPlus, IconTrash } from "@tabler/icons-react";
 import { type ReactNode, useState } from "react";
-import { CommandButton, IconButton, useWorkspace } from "../../viewer";
+import { CommandButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
-import { DraftField, SearchField } from "../lists/panel-parts";
+import { ColorField, DraftField, SearchField, SortButton } from "../lists/panel-parts";
+import { INDENT, RowButton, ShowBox } from "../lists/row-parts";
 import { VirtualList } from "../lists/virtual-list";
 import { useSession } from "../session";
 import { TREE_SEARCH_ID } from "./commands";
 import { TREE_ORDERS, type TreeOrder, type TreeRow, treeRows } from "./rows";
 import type { Tracer } from "./tracer";
-
-const INDENT = 14;
-
-const toHex = (color: Color): string =>
-  `#${color
-    .map((share) =>
-      Math.round(share * 255)
-        .toString(16)
-        .padStart(2, "0"),
-    )
-    .join("")}`;
-
-function fromHex(hex: string): Color {
-  const channel = (at: number): number => Number.parseInt(hex.slice(at, at + 2), 16) / 255;
-  return [channel(1), channel(3), channel(5)];
-}
 
 const nameOf = (tree: Tree): string => tree.name || `Tree ${tree.id}`;
 
@@ -38,25 +23,14 @@ function TreeLine({ tracer, tree, depth }: { tracer: Tracer; tree: Tree; depth: 
   };
   return (
     <>
-      <Checkbox
-        size="xs"
-        ml={depth * INDENT}
-        color={toHex(tree.color)}
-        autoContrast
-        aria-label={`Show ${nameOf(tree)}`}
-        checked={!selection.hiddenTrees.has(tree.id)}
-        onChange={(event) => selection.setShown([tree.id], event.currentTarget.checked)}
+      <ShowBox
+        name={nameOf(tree)}
+        color={tree.color}
+        depth={depth}
+        isShown={!selection.hiddenTrees.has(tree.id)}
+        onChange={(isShown) => selection.setShown([tree.id], isShown)}
       />
-      <UnstyledButton className={classes.main} onClick={choose} title={nameOf(tree)}>
-        <Group gap={6} wrap="nowrap">
-          <Text size="xs" truncate flex={1}>
-            {nameOf(tree)}
-          </Text>
-          <Text fz={11} c="dimmed" textWrap="nowrap">
-            {counted(skeleton.nodeIdsOf(tree.id).size, "node")}
-          </Text>
-        </Group>
-      </UnstyledButton>
+      <RowButton name={nameOf(tree)} note={counted(skeleton.nodeIdsOf(tree.id).size, "node")} onClick={choose} />
     </>
   );
 }
@@ -76,12 +50,7 @@ function GroupLine({ row, onFlip }: { row: Extract<TreeRow, { isOpen: boolean }>
 }
 
 function ActiveTree({ tracer, tree }: { tracer: Tracer; tree: Tree }): ReactNode {
-  const [draft, setDraft] = useState<string>();
   const obstacle = tracer.session.editingObstacle;
-  const commitColor = (hex = ""): void => {
-    if (/^#[0-9a-f]{6}$/i.test(hex) && hex.toLowerCase() !== toHex(tree.color))
-      tracer.changeTree(tree.id, { color: fromHex(hex) });
-  };
   return (
     <Stack gap={6} p={8} className={classes.details} title={obstacle}>
       <DraftField
@@ -91,20 +60,11 @@ function ActiveTree({ tracer, tree }: { tracer: Tracer; tree: Tree }): ReactNode
         onCommit={(name) => tracer.changeTree(tree.id, { name })}
       />
       <Group gap={4} wrap="nowrap">
-        <ColorInput
-          size="xs"
-          flex={1}
-          aria-label="Colour of the active tree"
-          withEyeDropper={false}
-          fixOnBlur={false}
+        <ColorField
+          label="Colour of the active tree"
           readOnly={!!obstacle}
-          value={draft ?? toHex(tree.color)}
-          onChange={setDraft}
-          onKeyDown={({ key, currentTarget }) => key === "Enter" && currentTarget.blur()}
-          onBlur={() => {
-            commitColor(draft);
-            setDraft(undefined);
-          }}
+          value={tree.color}
+          onCommit={(color) => tracer.changeTree(tree.id, { color })}
         />
         <CommandButton id="tree.delete">
           <IconTrash size={16} />
@@ -117,7 +77,7 @@ function ActiveTree({ tracer, tree }: { tracer: Tracer; tree: Tree }): ReactNode
 export function TreesPanel({ tracer }: { tracer: Tracer }): ReactNode {
   useSession(tracer.session);
   const [search, setSearch] = useState("");
-  const [order, setOrder] = useState<TreeOrder>("id");
+  const [order, setOrder] = useState<TreeOrder>("age");
   const [flippedGroups, setFlippedGroups] = useState<ReadonlySet<number>>(new Set());
   const flip = (id: number): void => {
     const flipped = new Set(flippedGroups);
@@ -134,12 +94,7 @@ export function TreesPanel({ tracer }: { tracer: Tracer }): ReactNode {
     <div className={classes.panel}>
       <Group gap={2} p={8} wrap="nowrap">
         <SearchField id={TREE_SEARCH_ID} label="Search trees" value={search} onChange={setSearch} />
-        <IconButton
-          label={`Sorted ${TREE_ORDERS[order].label}. Click to change`}
-          onClick={() => setOrder(TREE_ORDERS[order].next)}
-        >
-          <IconArrowsSort size={16} />
-        </IconButton>
+        <SortButton orders={TREE_ORDERS} value={order} onChange={setOrder} />
         <CommandButton id="tree.create">
           <IconPlus size={16} />
         </CommandButton>

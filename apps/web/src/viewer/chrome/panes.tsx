@@ -4,11 +4,11 @@ import { Menu, Text } from "@mantine/core";
 import { useWindowEvent } from "@mantine/hooks";
 import { IconArrowsDiagonal, IconArrowsDiagonalMinimize2, IconCube } from "@tabler/icons-react";
 import { type CSSProperties, type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
-import { attempt } from "../input/attempt";
 import { listenToPointer, type OpenMenu } from "../input/pointer";
 import { toolInHand } from "../input/tools";
 import { useStore, useWorkspace } from "../state/use-workspace";
 import { IconButton } from "./controls";
+import { MenuItems } from "./menu-items";
 import classes from "./panes.module.css";
 import { nanometersPerPixel, scaleBar } from "./scale-bar";
 
@@ -130,18 +130,7 @@ function ContextMenu({ menu, onClose }: { menu: OpenMenu; onClose(): void }): Re
         />
       </Menu.Target>
       <Menu.Dropdown>
-        {menu.items.map(({ label, disabled, run }) => (
-          <Menu.Item
-            key={label}
-            fz="xs"
-            py={5}
-            disabled={disabled !== undefined}
-            title={disabled}
-            onClick={() => attempt(label, run)}
-          >
-            {label}
-          </Menu.Item>
-        ))}
+        <MenuItems items={() => menu.items} />
       </Menu.Dropdown>
     </Menu>
   );

@@ -67,7 +67,6 @@ function ToolBar(): ReactNode {
   useStore(workspace.tool);
   useStore(workspace.extension);
   const [tools, inHand] = [allTools(workspace), toolInHand(workspace)];
-  if (tools.length === 1) return null;
   return (
     <Group gap={2} wrap="nowrap" role="toolbar" aria-label="Tools">
       {tools.map(({ id, title, keys, disabled, icon }) => (

@@ -1,5 +1,6 @@
 import { IconArrowsMove } from "@tabler/icons-react";
 import type { Command, PointerTool, WorkspaceHandle } from "../extension";
+import { MEASURE_TOOLS } from "../measure/measure-tools";
 
 /** Takes nothing, so all falls through to navigation. */
 export const MOVE_TOOL: PointerTool = {
@@ -12,6 +13,7 @@ export const MOVE_TOOL: PointerTool = {
 export const allTools = ({ extension }: WorkspaceHandle): PointerTool[] => [
   MOVE_TOOL,
   ...(extension.get().tools ?? []),
+  ...MEASURE_TOOLS,
 ];
 
 export const toolInHand = (workspace: WorkspaceHandle): PointerTool =>
@@ -24,7 +26,6 @@ function stepTool(workspace: WorkspaceHandle, step: number): void {
 
 export function toolCommands(workspace: WorkspaceHandle): Command[] {
   const tools = allTools(workspace);
-  if (tools.length === 1) return [];
   return [
     ...tools.map(({ id, title, keys, disabled }) => ({
       id: `tool.${id}`,

@@ -17,6 +17,7 @@ import { fitUnsetRanges } from "../data/ranges";
 import type { WorkspaceHandle, WorkspaceProps } from "../extension";
 import { MOVE_TOOL, toolCommands, toolInHand } from "../input/tools";
 import { viewerCommands } from "../input/viewer-commands";
+import type { Measurement } from "../measure/measurement";
 import { followAddressBar } from "./address-bar";
 import { PREFERENCES_KEY, readPreferences } from "./preferences";
 import { keepSaved, viewToSave, withSavedView } from "./saved-view";
@@ -61,6 +62,7 @@ export async function openWorkspace(
     tool: createStore(first.startTool ?? MOVE_TOOL.id),
     tab: createStore(first.tabs?.at(0)?.id ?? INFO_TAB),
     activePane: createStore("xy"),
+    measurement: createStore<Measurement | undefined>(undefined),
 
     commands() {
       const all = [
