@@ -25,6 +25,7 @@ export { NONE } from "./model/slots";
 export * from "./model/values";
 export { headerOf, requireFittingId, type VolumeLayer } from "./model/volume-layers";
 export * from "./model/volume-values";
+export * from "./painting";
 export type { Connection, ConnectionEvents } from "./sync/link";
 export * from "./sync/protocol";
 export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";

@@ -1,7 +1,7 @@
 import { add, divide, multiply, norm, scale, subtract, worldPoint } from "@lamella/geometry";
 import { z } from "zod";
 import { additionalAxesOf, movedAlong } from "./additional-axes";
-import { layerDisplaySchema, layerSchema, vec3Schema } from "./layer";
+import { layerSchema, vec3Schema } from "./layer";
 import { layerNamed } from "./layer-to-world";
 import { layoutSchema, paneIds } from "./layout";
 import { normalized, reversed, turn, turnedAbout } from "./orientation";
@@ -114,13 +114,10 @@ const COMMANDS = {
     return { ...scene, layers: scene.layers.filter((layer) => layer !== moved).toSpliced(index, 0, moved) };
   }),
 
-  setLayer: define(
-    { name: z.string(), transform: layerSchema.shape.transform.optional(), ...layerDisplaySchema.partial().shape },
-    (scene, changes) => {
-      const changed = layerNamed(scene, changes.name);
-      return { ...scene, layers: scene.layers.map((layer) => (layer === changed ? merged(layer, changes) : layer)) };
-    },
-  ),
+  setLayer: define({ ...layerSchema.omit({ source: true }).partial().shape, name: z.string() }, (scene, changes) => {
+    const changed = layerNamed(scene, changes.name);
+    return { ...scene, layers: scene.layers.map((layer) => (layer === changed ? merged(layer, changes) : layer)) };
+  }),
 
   setLayout: define({ layout: layoutSchema }, (scene, { layout }) => {
     const repeated = paneIds(layout).find((id, index, ids) => ids.indexOf(id) !== index);

@@ -13,6 +13,11 @@ const linkSchema = z.object({
   /** Degrees about x, y and z. */
   rotation: vec3Schema.optional(),
   activeNode: z.int().nonnegative().nullish(),
+  activeSegment: z
+    .string()
+    .regex(/^\d{1,20}$/, "A segment id is a whole number")
+    .transform(BigInt)
+    .nullish(),
   additionalCoordinates: z.array(z.object({ name: z.string(), value: z.number() })).nullish(),
   stateByLayer: z.record(z.string(), z.object({ isDisabled: z.boolean().optional() })).optional(),
 });
@@ -42,7 +47,9 @@ export function parseFragment(fragment: string): ViewLink {
   try {
     const text = decodeURIComponent(fragment.replace(/^#/, "")).trim();
     if (text === "") return {};
-    return linkSchema.parse(text.startsWith("{") ? JSON.parse(text) : readList(text));
+    // As a JSON number, an id above 2^53 would be rounded.
+    const quoted = text.replace(/("activeSegment"\s*:\s*)(\d+)/, '$1"$2"');
+    return linkSchema.parse(text.startsWith("{") ? JSON.parse(quoted) : readList(text));
   } catch (error) {
     const issue = error instanceof z.ZodError ? error.issues[0] : undefined;
     const cause = issue ? `"${issue.path.join(".")}": ${issue.message}` : (error as Error).message;
@@ -53,14 +60,18 @@ export function parseFragment(fragment: string): ViewLink {
 const NO_ROTATION: Vec3 = [0, 0, 0];
 
 /** The short form where it can say everything, else JSON. `withLayers` adds which layers are hidden. */
-export function formatFragment(scene: Scene, options: { activeNode?: number; withLayers?: boolean } = {}): string {
+export function formatFragment(
+  scene: Scene,
+  options: { activeNode?: number; activeSegment?: bigint; withLayers?: boolean } = {},
+): string {
   const { activeNode, withLayers } = options;
+  const activeSegment = options.activeSegment?.toString();
   const position = floor(scene.camera.position);
   const zoomStep = Number(scene.camera.zoom.toPrecision(4));
   const rotation = anglesOf(scene.camera.orientation);
   const coordinates = additionalCoordinatesOf(scene.layers);
   const additionalCoordinates = coordinates.length > 0 ? coordinates : undefined;
-  if (!withLayers && !additionalCoordinates && equal(rotation, NO_ROTATION)) {
+  if (!withLayers && !activeSegment && !additionalCoordinates && equal(rotation, NO_ROTATION)) {
     return `#${[...position, 0, zoomStep, ...(activeNode === undefined ? [] : [activeNode])].join()}`;
   }
   const states = scene.layers.map((layer) => [layer.name, { isDisabled: !layer.visible }]);
@@ -71,6 +82,7 @@ export function formatFragment(scene: Scene, options: { activeNode?: number; wit
     zoomStep,
     rotation,
     activeNode,
+    activeSegment,
     additionalCoordinates,
     stateByLayer,
   });

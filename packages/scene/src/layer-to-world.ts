@@ -16,7 +16,7 @@ export function layerNamed(scene: HasLayers, name: string): SceneLayer {
 }
 
 /** WEBKNOSSOS turns a whole dataset by giving every layer the same five affines, and turns its annotations with it. */
-function sharedRotation({ layers }: HasLayers): SceneLayer["transform"] {
+export function sharedRotation({ layers }: HasLayers): SceneLayer["transform"] {
   const steps = layers.at(0)?.transform ?? [];
   const isShared =
     steps.length === 5 && layers.every(({ transform }) => JSON.stringify(transform) === JSON.stringify(steps));

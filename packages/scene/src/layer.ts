@@ -58,6 +58,8 @@ export const layerDisplaySchema = z.object({
 
 export const layerSchema = layerDisplaySchema.extend({
   name: z.string().min(1),
+  /** What people call it, if not its name. */
+  label: z.string().optional(),
   source: sourceSchema,
   /** From the layer's voxels to the world, applied first to last. */
   transform: z.array(transformStepSchema).readonly(),
@@ -67,6 +69,8 @@ export type LayerSource = z.infer<typeof sourceSchema>;
 export type LayerShader = z.infer<typeof shaderSchema>;
 export type LayerDisplay = Readonly<z.infer<typeof layerDisplaySchema>>;
 export type SceneLayer = Readonly<z.infer<typeof layerSchema>>;
+
+export const labelOf = (layer: SceneLayer): string => layer.label ?? layer.name;
 
 /** All that an integer type can hold; 0 to 1 for floats. */
 function rangeOfType(dtype: Dtype): readonly [number, number] {

@@ -137,6 +137,13 @@ describe("links", () => {
     expect(opened(formatFragment(shown, { withLayers: true }))).toEqual(shown);
   });
 
+  test("a segment id above 2^53 survives a link, also where a script has written it as a number", () => {
+    const activeSegment = 9007199254740993n;
+    expect(parseFragment(formatFragment(scene, { activeSegment }))).toMatchObject({ activeSegment });
+    expect(parseFragment('#{"activeSegment": 9007199254740993}')).toEqual({ activeSegment });
+    expect(() => parseFragment('#{"activeSegment":"-3"}')).toThrow("A segment id is a whole number");
+  });
+
   test("a quarter turn about z points the XY pane's right along y", () => {
     expect(viewOf(opened('#{"rotation":[0,0,90]}'), "xy").right).toEqual(close([0, 1, 0]));
   });

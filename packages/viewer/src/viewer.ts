@@ -1,5 +1,5 @@
 import type { NamedBox, Skeleton } from "@lamella/annotation";
-import type { WorldPoint } from "@lamella/geometry";
+import type { Vec3, WorldPoint } from "@lamella/geometry";
 import {
   createStore,
   layerToWorld,
@@ -13,7 +13,7 @@ import {
   type SceneLayer,
 } from "@lamella/scene";
 import { BoxLayer } from "./boxes/box-layer";
-import { bucketBytes, type LoadBuckets } from "./buckets/bucket";
+import { type BucketAddress, bucketBytes, type LoadBuckets } from "./buckets/bucket";
 import { BucketScheduler } from "./buckets/bucket-scheduler";
 import type { Slice } from "./buckets/layer-plan";
 import { Painter } from "./painter";
@@ -21,6 +21,8 @@ import { slicesOf } from "./planes";
 import { SkeletonLayer } from "./skeleton/skeleton-layer";
 import type { SkeletonView } from "./skeleton/skeleton-mirror";
 import { MAX_ATLAS_SLOTS } from "./slices/atlas";
+import { segmentColor } from "./slices/segment-color";
+import { PLAIN_SEGMENTS, type SegmentView } from "./slices/segment-marks";
 import { type LayerStatus, VoxelLayer, type VoxelValue } from "./slices/voxel-layer";
 
 const DEFAULT_MEMORY_BYTES = 1.5 * 2 ** 30;
@@ -52,11 +54,15 @@ export interface Probe {
   readonly values: readonly (VoxelValue & { readonly layer: SceneLayer })[];
 }
 
+type RefreshListener = (layerName: string, addresses: readonly BucketAddress[] | undefined) => void;
+
 /** Shows a scene on one canvas that fills `container`. It draws only when something has changed. */
 export class Viewer {
   readonly canvas = document.createElement("canvas");
   readonly status: ReadonlyStore<ViewerStatus>;
   readonly probe: ReadonlyStore<Probe | undefined>;
+  /** By layer name. */
+  readonly segmentViews: ReadonlyStore<ReadonlyMap<string, SegmentView>>;
   /** How many frames have been drawn. */
   frames = 0;
 
@@ -68,6 +74,8 @@ export class Viewer {
   private readonly skeleton = new SkeletonLayer(() => this.requestFrame());
   private readonly memoryBytes: number;
   private readonly lifetime = new AbortController();
+  private readonly segmentViewStore = createStore<ReadonlyMap<string, SegmentView>>(new Map());
+  private readonly refreshListeners = new Set<RefreshListener>();
   private layers: VoxelLayer[] = [];
   private slices: readonly Slice[] = [];
   private size: readonly [number, number] = [0, 0];
@@ -77,7 +85,8 @@ export class Viewer {
   private hovered = new Map<string, bigint>();
   private frameRequest: number | undefined;
   private loadingTimer: ReturnType<typeof setTimeout> | undefined;
-  private idlers: (() => void)[] = [];
+  /** Each waits for the layer of that name, or for all. */
+  private readonly idlers = new Map<() => void, string | undefined>();
 
   /** Throws if the browser has no WebGL 2. */
   constructor(
@@ -86,6 +95,7 @@ export class Viewer {
   ) {
     this.status = this.statusStore;
     this.probe = this.probeStore;
+    this.segmentViews = this.segmentViewStore;
     this.painter = new Painter(this.canvas);
     this.memoryBytes = options.memoryBytes ?? DEFAULT_MEMORY_BYTES;
     this.scheduler = new BucketScheduler(options.loadBuckets, this.memoryBytes * (1 - GPU_SHARE), () => this.onBatch());
@@ -142,11 +152,41 @@ export class Viewer {
     this.reconsider();
   }
 
-  /** Resolves once the canvas shows the scene as it is, with each bucket either loaded or marked as failed. */
-  idle(): Promise<void> {
+  /** Loads some of a layer's buckets again, or all. The old voxels show until the new ones have come. */
+  refresh(layerName: string, addresses?: readonly BucketAddress[]): void {
+    this.layers.find((open) => open.layer.name === layerName)?.cache.refresh(addresses);
+    this.scheduler.update();
+    for (const listener of this.refreshListeners) listener(layerName, addresses);
+  }
+
+  /** Calls back with each `refresh`, until the returned function is called. */
+  onRefresh(listener: RefreshListener): () => void {
+    this.refreshListeners.add(listener);
+    return () => this.refreshListeners.delete(listener);
+  }
+
+  /** Changes the fields that are given. They outlast the layer. */
+  setSegmentView(layerName: string, changes: Partial<SegmentView>): void {
+    const before = this.segmentView(layerName);
+    if (Object.entries(changes).every(([field, value]) => before[field as keyof SegmentView] === value)) return;
+    this.segmentViewStore.set(new Map(this.segmentViews.get()).set(layerName, { ...before, ...changes }));
+    this.requestFrame();
+  }
+
+  segmentView(layerName: string): SegmentView {
+    return this.segmentViews.get().get(layerName) ?? PLAIN_SEGMENTS;
+  }
+
+  /** The colour in which a layer draws a segment. */
+  segmentColor(layerName: string, id: bigint): Vec3 {
+    return this.segmentView(layerName).colors.get(id) ?? segmentColor(id);
+  }
+
+  /** Resolves once the canvas shows the scene, or one layer, as it is, with each bucket loaded or marked as failed. */
+  idle(layerName?: string): Promise<void> {
     this.measure();
     return new Promise((resolve) => {
-      this.idlers.push(resolve);
+      this.idlers.set(resolve, layerName);
       this.wakeIdlers();
     });
   }
@@ -162,7 +202,7 @@ export class Viewer {
     this.boxes.release();
     this.painter.dispose();
     this.canvas.remove();
-    for (const resolve of this.idlers.splice(0)) resolve();
+    for (const resolve of this.idlers.keys()) resolve();
   }
 
   private measure(): void {
@@ -242,6 +282,7 @@ export class Viewer {
     this.updateProbe();
     if (!this.painter.contextLost && panes.length > 0) {
       const { size, slices, layers, boxes, skeleton, hovered } = this;
+      for (const open of layers) open.segmentView = this.segmentView(open.layer.name);
       this.painter.upload(layers);
       this.painter.paint({
         scene,
@@ -282,7 +323,11 @@ export class Viewer {
   }
 
   private wakeIdlers(): void {
-    if (this.frameRequest !== undefined || this.waiting || this.painter.contextLost) return;
-    for (const resolve of this.idlers.splice(0)) resolve();
+    if (this.frameRequest !== undefined || this.painter.contextLost) return;
+    for (const [resolve, name] of this.idlers) {
+      if (this.layers.some(({ layer, cache }) => (name ?? layer.name) === layer.name && cache.waiting)) continue;
+      this.idlers.delete(resolve);
+      resolve();
+    }
   }
 }

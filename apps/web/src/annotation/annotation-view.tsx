@@ -27,6 +27,9 @@ import { Tracer } from "./skeleton/tracer";
 import { TreesPanel } from "./skeleton/trees-panel";
 import { readSettings } from "./skeleton/view-settings";
 import type { SavedViews } from "./view-parts";
+import { withVolumes } from "./volume/scene-layers";
+import { showVolumes } from "./volume/show-volumes";
+import { VolumeState } from "./volume/volume-state";
 
 interface Props {
   readonly id: string;
@@ -67,6 +70,7 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
     };
   });
   const [boxes] = useState(() => new BoxEditor(session, views.boxes));
+  const [volumes] = useState(() => new VolumeState(session, views.volume.value));
   const fixed = useMemo(
     (): WorkspaceExtension => ({
       commands: [...annotationCommands(session), ...skeletonCommands(tracer), ...boxCommands(boxes)],
@@ -81,10 +85,13 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
       banner: <PreviewBanner session={session} />,
       topBar: <TopBar session={session} />,
       scripting: annotationScripting(tracer),
+      startLayers: (own) => withVolumes(own, session.annotation.volumes.list(), own),
+      loaderOf: volumes.loaderOf,
+      onReload: () => volumes.datasetReaders.clear(),
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer, boxes],
+    [session, tracer, volumes, boxes],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {
@@ -92,6 +99,8 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
     keepSaved(views.skeleton.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
     boxes.connect(workspace, lifetime.signal);
+    keepSaved(views.volume.key, volumes.settings, (settings) => settings, lifetime.signal);
+    showVolumes(volumes, workspace, lifetime.signal);
     return () => lifetime.abort();
   }
 

@@ -1,5 +1,5 @@
 /** The parts of an annotation of which each person keeps a view of their own, such as what they have hidden. */
-export const VIEW_PARTS = ["skeleton", "boxes"] as const;
+export const VIEW_PARTS = ["skeleton", "boxes", "volume"] as const;
 
 /** One user's settings for one part, and the key under which they are saved. */
 export interface SavedView {

@@ -8,8 +8,8 @@
  */
 import type { DatasetInfo } from "@lamella/contracts";
 import type { LayerPoint, Vec3, WorldPoint } from "@lamella/geometry";
-import type { Pane, Pixel, SceneStore, Store, ViewLink } from "@lamella/scene";
-import type { Viewer } from "@lamella/viewer";
+import type { LayerSource, Pane, Pixel, SceneLayer, SceneStore, Store, ViewLink } from "@lamella/scene";
+import type { LoadBuckets, Viewer } from "@lamella/viewer";
 import type { ReactNode } from "react";
 import type { DatasetAccess } from "./data/dataset-access";
 import type { Measurement } from "./measure/measurement";
@@ -37,6 +37,8 @@ export interface WorkspaceHandle {
    * the URL. Set it, and the URL follows.
    */
   readonly activeNode: Store<number | undefined>;
+  /** The segment that the URL names, in the same way. */
+  readonly activeSegment: Store<bigint | undefined>;
   /** The user's own, for all datasets. */
   readonly preferences: Store<Preferences>;
   /** The id of the tool in hand. */
@@ -47,6 +49,10 @@ export interface WorkspaceHandle {
   readonly activePane: Store<string>;
   readonly measurement: Store<Measurement | undefined>;
   readonly access: DatasetAccess;
+  /** The dataset's own layers as they first show, also those that the scene has no more. */
+  readonly datasetLayers: readonly SceneLayer[];
+  /** Reads the voxels of any layer, the extension's too. */
+  readonly loadBuckets: LoadBuckets;
   /** The newest extension. */
   readonly extension: Store<WorkspaceExtension>;
   /** The commands of the tool in hand, the extension's, the tool bar's and the viewer's own, in that order. */
@@ -76,6 +82,14 @@ export interface WorkspaceExtension {
   readonly banner?: ReactNode;
   /** Stands below the layers in the left sidebar. See `PanelSection` and `SliderRow`. */
   readonly layerSection?: ReactNode;
+  /** Stands at the end of a layer's own section. */
+  layerDetails?(layer: SceneLayer): ReactNode;
+  /** The layers to start with, made from the dataset's. The saved view and the URL then apply to them. */
+  startLayers?(datasetLayers: readonly SceneLayer[]): readonly SceneLayer[];
+  /** What reads a source that is not the dataset's. */
+  loaderOf?(source: LayerSource, workspace: WorkspaceHandle): LoadBuckets | undefined;
+  /** The user has asked for a layer's voxels to be loaded afresh. */
+  onReload?(layer: SceneLayer): void;
   /** Stands at the top of the Info tab. See `PanelSection` and `Facts`. */
   readonly infoSection?: ReactNode;
   /** Stands at the end of the Settings tab. */
@@ -123,7 +137,8 @@ export interface PointerInput extends Modifiers {
   readonly voxel: LayerPoint | undefined;
   /** `world` in the annotation's voxels, not rounded. */
   readonly position: LayerPoint;
-  readonly button: "left" | "middle" | "right";
+  /** `eraser` is the back end of a pen. */
+  readonly button: "left" | "middle" | "right" | "eraser";
 }
 
 /** It stays with the pane where it began, wherever the pointer goes. */
@@ -158,7 +173,7 @@ export interface PointerTool {
   readonly disabled?: string;
   /** A CSS cursor. */
   readonly cursor?: string;
-  /** Stands beside the tool bar while the tool is in hand. */
+  /** Stands in the top bar while the tool is in hand. */
   readonly options?: ReactNode;
   /** They exist only while the tool is in hand, and then their keys win over all others. */
   readonly commands?: readonly Command[];
@@ -168,6 +183,8 @@ export interface PointerTool {
   hover?(input: PointerInput | undefined, workspace: WorkspaceHandle): string | undefined;
   /** They stand before navigation's hints, and replace those with the same `input`. */
   hints?(modifiers: Modifiers, pane: Pane): readonly Hint[];
+  /** A button has gone down. Return a drag to take it at once: it then gets every point that the device reports. */
+  press?(start: PointerInput): Drag | undefined;
   /** A button went down and up in one place. Return true to take it; a right click that is not taken opens the menu. */
   click?(input: PointerInput): boolean;
   /** The pointer has begun to move with a button down; `start` is where it went down. Return a drag to take it. */

@@ -9,6 +9,7 @@ import { Panes } from "./chrome/panes";
 import paneClasses from "./chrome/panes.module.css";
 import { LeftSidebar, RightSidebar } from "./chrome/sidebars";
 import { StatusBar } from "./chrome/status-bar";
+import { ToolBar } from "./chrome/tool-bar";
 import { TopBar } from "./chrome/top-bar";
 import classes from "./chrome/workspace.module.css";
 import type { WorkspaceExtension, WorkspaceHandle, WorkspaceProps } from "./extension";
@@ -52,6 +53,7 @@ function Frame({ workspace, stage, extension = NO_EXTENSION, onReady }: Opened &
         <TopBar />
         <div className={classes.middle}>
           {leftSidebar && <LeftSidebar />}
+          <ToolBar />
           <main className={classes.center}>
             {banner}
             <Panes stage={stage} />

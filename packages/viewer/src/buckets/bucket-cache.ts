@@ -1,6 +1,16 @@
-import { AXES, type Box, BUCKET_EDGE, boxInMag, perAxis, scale, type Vec3 } from "@lamella/geometry";
+import {
+  AXES,
+  type Box,
+  BUCKET_EDGE,
+  boxContains,
+  boxInMag,
+  equal,
+  perAxis,
+  scale,
+  type Vec3,
+} from "@lamella/geometry";
 import type { LayerSource } from "@lamella/scene";
-import { type BucketResult, bucketBytes } from "./bucket";
+import { type BucketAddress, type BucketResult, bucketBytes } from "./bucket";
 import { Urgency, type WantedBucket } from "./layer-plan";
 
 export interface Bucket {
@@ -26,7 +36,10 @@ let clock = 0;
 /** What is known of one source's buckets: loaded, on the way, failed or wanted. */
 export class BucketCache {
   readonly loaded = new Map<number, Bucket>();
-  readonly loading = new Set<number>();
+  /** For each bucket on the way, whether its voxels have changed since it was asked for. */
+  readonly loading = new Map<number, boolean>();
+  /** Loaded buckets whose voxels have changed. They stay on show until they have been loaded again. */
+  private readonly stale = new Set<number>();
   readonly failures = new Map<number, Failure>();
   /** Most urgent first. */
   wanted = new Map<number, WantedBucket>();
@@ -51,6 +64,21 @@ export class BucketCache {
       if (!this.wanted.has(key)) this.wanted.set(key, bucket);
     }
     for (const key of this.failures.keys()) if (!this.wanted.has(key)) this.failures.delete(key);
+    for (const key of this.stale) this.outdate(key);
+  }
+
+  /** Says that the voxels of these buckets, or of all, have changed. */
+  refresh(addresses?: Iterable<BucketAddress>): void {
+    const keys = addresses
+      ? [...addresses].flatMap(({ mag, position }) => {
+          const level = this.source.mags.findIndex((own) => equal(own, mag));
+          return level >= 0 && boxContains(this.grids[level], position) ? [this.keyOf(level, position)] : [];
+        })
+      : [...this.loaded.keys(), ...this.loading.keys()];
+    for (const key of keys) {
+      if (this.loading.has(key)) this.loading.set(key, true);
+      if (this.loaded.has(key)) this.outdate(key);
+    }
   }
 
   /** The bucket itself, or else the finest loaded one that covers it. */
@@ -71,19 +99,21 @@ export class BucketCache {
   *toLoad(): Generator<[number, WantedBucket]> {
     for (const entry of this.wanted) {
       const [key] = entry;
-      if (!this.loaded.has(key) && !this.loading.has(key) && this.failures.get(key)?.due !== false) yield entry;
+      if (!this.isCurrent(key) && !this.loading.has(key) && this.failures.get(key)?.due !== false) yield entry;
     }
   }
 
   /** Whether a bucket on show has neither arrived nor failed. */
   get waiting(): boolean {
     for (const [key, { urgency }] of this.wanted) {
-      if (urgency === Urgency.visible && !this.loaded.has(key) && !this.failures.has(key)) return true;
+      if (urgency === Urgency.visible && !this.isCurrent(key) && !this.failures.has(key)) return true;
     }
     return false;
   }
 
   receive(key: number, level: number, result: BucketResult): void {
+    const isOutdated = this.loading.get(key);
+    this.loading.delete(key);
     const wanted = this.wanted.get(key);
     const shown = wanted !== undefined && wanted.urgency !== Urgency.ahead;
     const previous = this.failures.get(key);
@@ -96,7 +126,19 @@ export class BucketCache {
     }
     this.failures.delete(key);
     this.loaded.set(key, { serial: ++clock, level, voxels: result.voxels, lastUsed: clock });
+    if (isOutdated) this.outdate(key);
+    else this.stale.delete(key);
     // A preview changes nothing on screen once the finer buckets are all there.
     this.changed ||= shown && (wanted.urgency === Urgency.visible || this.waiting || this.failures.size > 0);
+  }
+
+  private isCurrent(key: number): boolean {
+    return this.loaded.has(key) && !this.stale.has(key);
+  }
+
+  /** What nobody looks at is dropped, so that its old voxels cannot come into view later. */
+  private outdate(key: number): void {
+    if (this.wanted.has(key)) this.stale.add(key);
+    else for (const holder of [this.loaded, this.stale]) holder.delete(key);
   }
 }

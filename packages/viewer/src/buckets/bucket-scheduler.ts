@@ -56,7 +56,8 @@ export class BucketScheduler {
   update(): void {
     for (const batch of this.batches) {
       if (batch.buckets.some(([key]) => batch.cache.wanted.has(key))) continue;
-      this.release(batch);
+      this.batches.delete(batch);
+      for (const [key] of batch.buckets) batch.cache.loading.delete(key);
       batch.controller.abort();
     }
     while (this.batches.size < PARALLEL_BATCHES) {
@@ -92,13 +93,13 @@ export class BucketScheduler {
   private async run(batch: Batch): Promise<void> {
     const { cache, buckets, controller } = batch;
     this.batches.add(batch);
-    for (const [key] of buckets) cache.loading.add(key);
+    for (const [key] of buckets) cache.loading.set(key, false);
     const addresses = buckets.map(([, { level, position }]) => ({ mag: cache.source.mags[level], position }));
     const results: readonly BucketResult[] = await this.load(cache.source, addresses, controller.signal).catch(
       (error) => addresses.map(() => ({ error: error instanceof Error ? error.message : String(error) })),
     );
     if (controller.signal.aborted) return;
-    this.release(batch);
+    this.batches.delete(batch);
     for (const [index, [key, { level }]] of buckets.entries()) {
       cache.receive(key, level, results[index] ?? { error: "The answer ended before this bucket" });
     }
@@ -106,11 +107,6 @@ export class BucketScheduler {
     this.evict();
     this.update();
     this.onBatch();
-  }
-
-  private release(batch: Batch): void {
-    this.batches.delete(batch);
-    for (const [key] of batch.buckets) batch.cache.loading.delete(key);
   }
 
   private retryLater({ cache, buckets }: Batch): void {

@@ -190,6 +190,26 @@ describe("the scheduler", () => {
     expect([4, 285, 299].map((x) => Boolean(cache.best(0, [x, 0, 0])))).toEqual([false, true, true]);
   });
 
+  test("shows a changed bucket until it has come again, and asks anew for one that changes on its way", async () => {
+    const { scheduler, cache, calls, want, answer } = start();
+    const filled = (value) => () => ({ voxels: new Uint8Array(BUCKET_BYTES).fill(value) });
+    const shown = () => [0, 1, 2].map((x) => cache.best(0, [x, 0, 0])?.voxels[0]);
+    const refresh = (...xs) => {
+      cache.refresh(xs.map((x) => ({ mag: [1, 1, 1], position: [x, 0, 0] })));
+      scheduler.update();
+    };
+    want(row(0, 3));
+    await answer(calls[0], filled(1));
+    want(row(0, 2));
+    refresh(1, 2, -1);
+    expect([shown(), cache.waiting, calls[1].addresses.length]).toEqual([[1, 1, undefined], true, 1]);
+    refresh(1);
+    await answer(calls[1], filled(2));
+    expect([shown(), cache.waiting]).toEqual([[1, 2, undefined], true]);
+    await answer(calls[2], filled(3));
+    expect([shown(), cache.waiting, calls.length]).toEqual([[1, 3, undefined], false, 3]);
+  });
+
   test("falls back to the finest bucket that covers a missing one", async () => {
     const { cache, calls, want, answer } = start();
     want([...row(1, 1, 1), ...row(0, 1, 3)]);

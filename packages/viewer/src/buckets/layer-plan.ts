@@ -81,14 +81,19 @@ function bucketsOn(patch: Parallelogram, source: LayerSource, mag: Mag, limit: n
   return cellsOnPatch({ origin, across, down }, boxInMag(source.boundingBox, scale(mag, BUCKET_EDGE)), limit);
 }
 
-/** The coarsest mag that is as sharp as the screen. */
-function levelForZoom({ source, toWorld, pixelRatio }: PlanInput, view: PaneView): number {
+/** The index of the coarsest mag that is as sharp as the screen. */
+export function levelForZoom(
+  mags: readonly Mag[],
+  toWorld: PlanInput["toWorld"],
+  view: PaneView,
+  pixelRatio: number,
+): number {
   const { matrix } = toWorld;
   const edges = AXES.map((axis) => norm(multiply([matrix[axis], matrix[4 + axis], matrix[8 + axis]], view.stretch)));
   const shortestEdge = (mag: Mag): number => Math.min(...AXES.map((axis) => mag[axis] * edges[axis]));
-  const allowed = Math.max(shortestEdge(source.mags[0]), (MAX_PIXELS_PER_VOXEL * view.zoom) / pixelRatio);
-  const level = source.mags.findLastIndex((mag) => shortestEdge(mag) <= allowed);
-  return allowed === shortestEdge(source.mags[0]) ? 0 : level;
+  const allowed = Math.max(shortestEdge(mags[0]), (MAX_PIXELS_PER_VOXEL * view.zoom) / pixelRatio);
+  const level = mags.findLastIndex((mag) => shortestEdge(mag) <= allowed);
+  return allowed === shortestEdge(mags[0]) ? 0 : level;
 }
 
 function slicesAt(input: PlanInput, level: number, share: number): SlicePlan[] | undefined {
@@ -121,7 +126,7 @@ export function planLayer(input: PlanInput): LayerPlan {
   const { source, toWorld } = input;
   const [{ view }] = input.slices;
   const coarsest = source.mags.length - 1;
-  let [level, share] = [levelForZoom(input, view), 1];
+  let [level, share] = [levelForZoom(source.mags, toWorld, view, input.pixelRatio), 1];
   let slices = slicesAt(input, level, share);
   while (!slices) {
     if (level < coarsest) level++;

@@ -1,4 +1,14 @@
-import { BUCKET_EDGE, boxEnd, divide, type Mag, multiply, scale, subtract, type Vec3 } from "@lamella/geometry";
+import {
+  BUCKET_EDGE,
+  boxEnd,
+  divide,
+  FINEST_MAG,
+  type Mag,
+  multiply,
+  scale,
+  subtract,
+  type Vec3,
+} from "@lamella/geometry";
 import { paneCorners, type SceneLayer } from "@lamella/scene";
 import {
   BufferAttribute,
@@ -16,6 +26,7 @@ import {
 import type { SlicePlan } from "../buckets/layer-plan";
 import { PageTable } from "./page-table";
 import { wordsOf } from "./segment-color";
+import type { SegmentMarks } from "./segment-marks";
 import { SLICE_VERTEX_SHADER, sliceFragmentShader } from "./slice-shader";
 
 /** How a pass joins what is drawn already. In 3D, a plane's lowest layer must hide the planes behind it. */
@@ -25,6 +36,7 @@ export type PassRole = "flat" | "lowestIn3d" | "upperIn3d";
 export class SlicePass {
   readonly table = new PageTable();
   readonly mesh: Mesh<BufferGeometry, RawShaderMaterial>;
+  private mag: Mag = FINEST_MAG;
 
   constructor(layer: SceneLayer) {
     const corners = new Float32Array([0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0]);
@@ -44,6 +56,7 @@ export class SlicePass {
 
   /** Lays the pass on its plane. Call after the page table has been filled. */
   place(layer: SceneLayer, { view, patch }: SlicePlan, mag: Mag, atlas: Data3DTexture | undefined): void {
+    this.mag = mag;
     const tableOrigin = scale(this.table.origin, BUCKET_EDGE);
     const inTable = (position: Vec3): Vec3 => subtract(divide(position, mag), tableOrigin);
     this.set({
@@ -70,12 +83,13 @@ export class SlicePass {
     this.mesh.matrixWorldNeedsUpdate = true;
   }
 
-  style({ shader, range, opacity, blend }: SceneLayer, role: PassRole, hovered: bigint): void {
+  style({ shader, range, opacity, blend }: SceneLayer, role: PassRole, hovered: bigint, marks: SegmentMarks): void {
     this.mesh.material.depthTest = role !== "flat";
     this.mesh.material.blendDst = role === "lowestIn3d" ? ZeroFactor : OneMinusSrcAlphaFactor;
     this.set({ opacity, covers: Number(blend === "cover") });
-    if (shader.type === "segments") this.set({ hovered: wordsOf(hovered) });
-    else {
+    if (shader.type === "segments") {
+      this.set({ hovered: wordsOf(hovered), ...marks.uniforms(this.mag, scale(this.table.origin, BUCKET_EDGE)) });
+    } else {
       const { color, gamma, inverted } = shader;
       this.set({ color, gamma, inverted: Number(inverted), range: [range[0], range[1] - range[0]] });
     }

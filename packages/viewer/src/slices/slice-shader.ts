@@ -1,7 +1,7 @@
 import { type Dtype, dtypeBytes } from "@lamella/geometry";
 import type { LayerShader, LayerSource } from "@lamella/scene";
 import { ALL_ZERO, FAILED, HAS_VOXELS, SHIFT_BIT } from "./page-table";
-import { SEGMENT_COLOR_GLSL } from "./segment-color";
+import { SEGMENT_MARKS_GLSL } from "./segment-marks";
 
 export const SLICE_VERTEX_SHADER = /* glsl */ `
 uniform mat4 modelViewMatrix, projectionMatrix;
@@ -34,7 +34,7 @@ function numberOf({ dtype, channel }: LayerSource): string {
   return dtype.startsWith("int") ? `float(int(${idOf(dtype)}.x))` : "float(bits.r)";
 }
 
-/** Each defines `shade`, which gives a premultiplied colour, and what shows while a bucket is on its way. */
+/** Each defines `shade`, which gives a premultiplied colour, whether or not the bucket has `arrived`. */
 const SHADERS: Record<LayerShader["type"], (source: LayerSource) => string> = {
   intensity: (source) => /* glsl */ `
     uniform vec3 color;
@@ -50,23 +50,31 @@ const SHADERS: Record<LayerShader["type"], (source: LayerSource) => string> = {
       return uintBitsToFloat((words.y & 2147483648u) | (uint(clamp(exponent, 0, 255)) << 23) | mantissa);
     }
 
-    vec4 shade(uvec4 bits) {
+    vec4 shade(uvec4 bits, bool arrived) {
       vec3 brightness = (vec3(${numberOf(source)}) - range.x) / range.y;
       // A comparison with NaN is false, so NaN shows as the darkest value.
       brightness = mix(vec3(0.0), min(brightness, 1.0), greaterThan(brightness, vec3(0.0)));
       brightness = abs(inverted - brightness);
       if (gamma != 1.0) brightness = pow(brightness, vec3(gamma));
-      return vec4(brightness * color, 1.0) * opacity;
+      return (arrived ? vec4(brightness * color, 1.0) : WAITING) * opacity;
     }`,
   segments: (source) => /* glsl */ `
-    uniform uvec2 hovered;
-    const vec4 WAITING = vec4(0.0);
-    ${SEGMENT_COLOR_GLSL}
+    uniform uvec2 hovered, activeId;
+    ${SEGMENT_MARKS_GLSL}
 
-    vec4 shade(uvec4 bits) {
-      uvec2 id = ${idOf(source.dtype)};
-      if (id == uvec2(0u)) return vec4(0.0);
-      return vec4(segmentColor(id), 1.0) * (id == hovered ? min(1.0, opacity + 0.2) : opacity);
+    uvec2 idAt(vec3 at, uvec4 bits) { return drafted(${idOf(source.dtype)}, at); }
+
+    vec4 shade(uvec4 bits, bool arrived) {
+      uvec2 id = idAt(voxel, bits);
+      float alpha = id == hovered ? min(1.0, opacity + 0.2) : opacity;
+      // A loop that does not run costs nothing, even without a GPU.
+      for (int side = id == activeId && id != uvec2(0u) && opacity > 0.0 ? 0 : 4; side < 4; side++) {
+        vec3 beside = voxel + (side < 2 ? pixelSteps[0] : pixelSteps[1]) * float((side & 1) * 2 - 1);
+        uint entry = entryAt(beside);
+        if (entry != 0u && idAt(beside, bitsAt(beside, entry)) != id) alpha = 1.0;
+      }
+      vec4 look = lookOf(id);
+      return id == uvec2(0u) ? vec4(0.0) : vec4(look.rgb, 1.0) * look.a * alpha;
     }`,
 };
 
@@ -80,18 +88,28 @@ uniform vec3 boxStart, boxEnd;
 uniform float opacity, covers;
 in vec3 voxel;
 out vec4 pixel;
+// From one pixel to the next, to the right and up.
+mat2x3 pixelSteps;
+
+uint entryAt(vec3 at) {
+  ivec3 wanted = ivec3(floor(at)) >> 5;
+  ivec3 page = clamp(wanted, ivec3(0), tableSize - 1);
+  return page == wanted ? texelFetch(pages, page, 0).r : 0u;
+}
+
+uvec4 bitsAt(vec3 at, uint entry) {
+  ivec3 place = (ivec3(entry) >> ivec3(0, 4, 8)) & ivec3(15, 15, 63);
+  ivec3 shift = (ivec3(entry >> ${SHIFT_BIT}) >> ivec3(0, 5, 10)) & 31;
+  uvec4 bits = texelFetch(atlas, place * 32 + (((ivec3(floor(at)) + tableOrigin) >> shift) & 31), 0);
+  return (entry & ${HAS_VOXELS}u) == 0u ? uvec4(0u) : bits;
+}
 ${SHADERS[shader.type](source)}
 
 void main() {
+  pixelSteps = mat2x3(dFdx(voxel), dFdy(voxel));
   if (any(lessThan(voxel, boxStart)) || any(greaterThanEqual(voxel, boxEnd))) discard;
-  ivec3 whole = ivec3(floor(voxel));
-  ivec3 page = clamp(whole >> 5, ivec3(0), tableSize - 1);
-  uint entry = page == whole >> 5 ? texelFetch(pages, page, 0).r : 0u;
-  ivec3 place = (ivec3(entry) >> ivec3(0, 4, 8)) & ivec3(15, 15, 63);
-  ivec3 shift = (ivec3(entry >> ${SHIFT_BIT}) >> ivec3(0, 5, 10)) & 31;
-  uvec4 bits = texelFetch(atlas, place * 32 + (((whole + tableOrigin) >> shift) & 31), 0);
-  pixel = shade((entry & ${HAS_VOXELS}u) == 0u ? uvec4(0u) : bits);
-  if ((entry & ${HAS_VOXELS + ALL_ZERO}u) == 0u) pixel = WAITING * opacity;
+  uint entry = entryAt(voxel);
+  pixel = shade(bitsAt(voxel, entry), (entry & ${HAS_VOXELS + ALL_ZERO}u) != 0u);
   pixel.a *= covers;
   if (entry >= ${FAILED}u && (int(gl_FragCoord.x + gl_FragCoord.y) & 15) < 4) pixel = vec4(0.6, 0.12, 0.12, 0.8);
 }`;

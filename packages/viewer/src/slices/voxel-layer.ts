@@ -10,17 +10,19 @@ import {
   scale,
   type Vec3,
 } from "@lamella/geometry";
-import { layerNamed, layerToWorld, type Scene, type SceneLayer } from "@lamella/scene";
+import { labelOf, layerNamed, layerToWorld, type Scene, type SceneLayer } from "@lamella/scene";
 import type { Object3D, WebGLRenderer } from "three";
 import { voxelOf } from "../buckets/bucket";
 import type { Bucket, BucketCache } from "../buckets/bucket-cache";
 import { type LayerPlan, planLayer, type Slice, VOXEL_BIAS } from "../buckets/layer-plan";
 import { Atlas } from "./atlas";
 import { ALL_ZERO, FAILED, pageEntry } from "./page-table";
+import { PLAIN_SEGMENTS, SegmentMarks } from "./segment-marks";
 import { type PassRole, SlicePass } from "./slice-pass";
 
 export interface LayerStatus {
   readonly name: string;
+  readonly label: string;
   /** The mag that the zoom and the memory budget call for. */
   readonly mag: Mag;
   readonly loading: boolean;
@@ -41,6 +43,8 @@ const showsLayer = ({ view }: Slice, layer: SceneLayer): boolean =>
 
 /** One image or segmentation layer on all planes: what it loads, what the GPU holds of it, and its passes. */
 export class VoxelLayer {
+  segmentView = PLAIN_SEGMENTS;
+  private readonly marks = new SegmentMarks();
   private readonly atlas: Atlas;
   private readonly passes = new Map<string, SlicePass>();
   private plan: LayerPlan | undefined;
@@ -74,6 +78,7 @@ export class VoxelLayer {
   /** Brings the GPU up to date with the plan and with the buckets that have arrived. */
   upload(renderer: WebGLRenderer): void {
     const { plan, cache } = this;
+    if (this.layer.shader.type === "segments") this.marks.update(this.segmentView);
     if (!cache.changed) return;
     cache.changed = false;
     this.failures = {};
@@ -107,7 +112,7 @@ export class VoxelLayer {
   passOn(paneId: string, role: PassRole, hovered: bigint): Object3D | undefined {
     const pass = this.passes.get(paneId);
     if (!pass?.mesh.visible) return undefined;
-    pass.style(this.layer, role, hovered);
+    pass.style(this.layer, role, hovered, this.marks);
     return pass.mesh;
   }
 
@@ -131,6 +136,7 @@ export class VoxelLayer {
     if (!plan) return undefined;
     return {
       name: layer.name,
+      label: labelOf(layer),
       mag: layer.source.mags[plan.level],
       loading: cache.waiting,
       cropped: plan.cropped,
@@ -141,6 +147,7 @@ export class VoxelLayer {
   /** Forgets all that is on the GPU. The next upload builds it again from the cache. */
   release(): void {
     this.atlas.release();
+    this.marks.release();
     for (const pass of this.passes.values()) pass.dispose();
     this.passes.clear();
     this.cache.changed = true;

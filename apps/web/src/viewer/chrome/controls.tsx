@@ -14,6 +14,8 @@ interface IconButtonProps {
   /** For a button that is either on or off. */
   readonly pressed?: boolean;
   readonly size?: "sm" | "md";
+  /** Where the tooltip stands. */
+  readonly tip?: "top" | "right";
   readonly children: ReactNode;
   onClick(): void;
 }
@@ -25,11 +27,12 @@ export function IconButton({
   disabled,
   pressed,
   size = "md",
+  tip = "top",
   children,
   onClick,
 }: IconButtonProps): ReactNode {
   return (
-    <Tooltip label={disabled ?? (keys ? `${label} (${keyLabel(keys)})` : label)} openDelay={400} fz="xs">
+    <Tooltip label={disabled ?? (keys ? `${label} (${keyLabel(keys)})` : label)} position={tip} openDelay={400} fz="xs">
       <ActionIcon
         size={size}
         radius="sm"

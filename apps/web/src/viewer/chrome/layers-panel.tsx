@@ -3,6 +3,7 @@ import {
   additionalAxesOf,
   type LayerDisplay,
   type LayerShader,
+  labelOf,
   type SceneLayer,
   voxelCenter,
   worldBounds,
@@ -68,19 +69,24 @@ function IntensityControls({ layer, shader }: { layer: SceneLayer; shader: Inten
 }
 
 const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }): ReactNode {
-  const { scene, viewer } = useWorkspace();
+  const { scene, viewer, extension } = useWorkspace();
+  const details = useStore(extension, ({ layerDetails }) => layerDetails);
   const { name, visible, opacity, shader } = layer;
   const change = (changes: Partial<LayerDisplay>): void => scene.run({ type: "setLayer", name, ...changes });
   const jump = (): void =>
     scene.run({ type: "setCamera", position: voxelCenter(boxCenter(worldBounds(scene.get(), [layer]))) });
+  const reload = (): void => {
+    extension.get().onReload?.(layer);
+    viewer.reload(name);
+  };
   const percent = Math.round(opacity * 100);
   return (
     <PanelSection
-      title={name}
+      title={labelOf(layer)}
       lead={
         <IconButton
           size="sm"
-          label={`${visible ? "Hide" : "Show"} ${name}`}
+          label={`${visible ? "Hide" : "Show"} ${labelOf(layer)}`}
           onClick={() => change({ visible: !visible })}
         >
           {visible ? <IconEye size={15} /> : <IconEyeOff size={15} />}
@@ -91,7 +97,7 @@ const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }
           <IconButton size="sm" label="Jump to the layer's middle" onClick={jump}>
             <IconFocus2 size={14} />
           </IconButton>
-          <IconButton size="sm" label="Reload the layer" onClick={() => viewer.reload(name)}>
+          <IconButton size="sm" label="Reload the layer" onClick={reload}>
             <IconReload size={14} />
           </IconButton>
         </>
@@ -109,6 +115,7 @@ const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }
         />
       )}
       {visible && shader.type === "intensity" && <IntensityControls layer={layer} shader={shader} />}
+      {details?.(layer)}
     </PanelSection>
   );
 });

@@ -79,9 +79,9 @@ function PaneButtons({ pane }: { pane: Pane }): ReactNode {
 function problemIn({ id, type }: Pane, { layers, contextLost }: ViewerStatus): string | undefined {
   if (contextLost) return "The graphics driver has been reset. The picture returns when it is back.";
   const failed = layers.find(({ failures }) => failures[id]);
-  if (failed) return `Part of ${failed.name} did not load, and is being retried. ${failed.failures[id]}`;
+  if (failed) return `Part of ${failed.label} did not load, and is being retried. ${failed.failures[id]}`;
   const cropped = type === "3d" ? undefined : layers.find((layer) => layer.cropped);
-  return cropped && `Only the middle of ${cropped.name} fits in memory. Zoom in, or give the layer coarser mags.`;
+  return cropped && `Only the middle of ${cropped.label} fits in memory. Zoom in, or give the layer coarser mags.`;
 }
 
 function PaneOverlay({ pane, children }: { pane: Pane; children: ReactNode }): ReactNode {

@@ -1,5 +1,6 @@
 import { floor, magName } from "@lamella/geometry";
-import { type Probe, segmentColor } from "@lamella/viewer";
+import { labelOf } from "@lamella/scene";
+import type { Probe } from "@lamella/viewer";
 import { ColorSwatch, Group, Loader } from "@mantine/core";
 import { useWindowEvent } from "@mantine/hooks";
 import { type ReactNode, useState } from "react";
@@ -54,12 +55,15 @@ function Hints(): ReactNode {
 }
 
 function LayerValue({ value: { layer, channels } }: { value: Probe["values"][number] }): ReactNode {
+  const { viewer } = useWorkspace();
   const id = layer.shader.type === "segments" ? BigInt(channels[0]) : 0n;
   return (
     <Group gap={5} wrap="nowrap">
-      {id !== 0n && <ColorSwatch size={10} radius={2} withShadow={false} color={hexOf(segmentColor(id))} />}
+      {id !== 0n && (
+        <ColorSwatch size={10} radius={2} withShadow={false} color={hexOf(viewer.segmentColor(layer.name, id))} />
+      )}
       <span>
-        {layer.name} <b>{channels.map(shortNumber).join(", ")}</b>
+        {labelOf(layer)} <b>{channels.map(shortNumber).join(", ")}</b>
       </span>
     </Group>
   );

@@ -1,6 +1,6 @@
 import { floor } from "@lamella/geometry";
 import { anglesOf, orientationFromAngles, voxelCenter } from "@lamella/scene";
-import { ActionIcon, Divider, Group, Image, Text, Tooltip } from "@mantine/core";
+import { ActionIcon, Group, Image, Text, Tooltip } from "@mantine/core";
 import {
   IconCamera,
   IconCommand,
@@ -14,10 +14,10 @@ import {
 } from "@tabler/icons-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { allTools, toolInHand } from "../input/tools";
 import { useStore, useWorkspace } from "../state/use-workspace";
-import { CommandButton, IconButton } from "./controls";
+import { CommandButton } from "./controls";
 import { NumbersField } from "./numbers-field";
+import { ToolOptions } from "./tool-bar";
 import classes from "./workspace.module.css";
 
 function PositionField(): ReactNode {
@@ -62,31 +62,6 @@ function RotationField(): ReactNode {
   );
 }
 
-function ToolBar(): ReactNode {
-  const workspace = useWorkspace();
-  useStore(workspace.tool);
-  useStore(workspace.extension);
-  const [tools, inHand] = [allTools(workspace), toolInHand(workspace)];
-  return (
-    <Group gap={2} wrap="nowrap" role="toolbar" aria-label="Tools">
-      {tools.map(({ id, title, keys, disabled, icon }) => (
-        <IconButton
-          key={id}
-          label={`${title} tool`}
-          keys={keys?.[0]}
-          disabled={disabled}
-          pressed={id === inHand.id}
-          onClick={() => workspace.tool.set(id)}
-        >
-          {icon}
-        </IconButton>
-      ))}
-      {inHand.options && <Divider orientation="vertical" m={6} />}
-      {inHand.options}
-    </Group>
-  );
-}
-
 export function TopBar(): ReactNode {
   const { dataset, extension } = useWorkspace();
   const { title, topBar } = useStore(extension);
@@ -114,7 +89,7 @@ export function TopBar(): ReactNode {
       </Group>
       <PositionField />
       <RotationField />
-      <ToolBar />
+      <ToolOptions />
       <Group gap={2} wrap="nowrap" ml="auto">
         <CommandButton id="palette">
           <IconCommand size={16} />

@@ -13,7 +13,10 @@ const CLICK_SLACK = 4;
 /** Touchpads send many small amounts, and this much is one step. A wheel's notch is always more. */
 const WHEEL_PIXELS_PER_STEP = 40;
 
-const BUTTONS = ["left", "middle", "right"] as const;
+/** A touch this soon after a pen was near is the hand that holds it. */
+const PALM_MS = 1000;
+
+const BUTTONS: Readonly<Record<number, PointerInput["button"]>> = { 0: "left", 1: "middle", 2: "right", 5: "eraser" };
 
 /** `x` and `y` are in the window. */
 export interface OpenMenu {
@@ -25,6 +28,9 @@ export interface OpenMenu {
 interface Press {
   readonly start: PointerInput;
   readonly pointerId: number;
+  readonly isTouch: boolean;
+  /** Whether the tool took it as the button went down. */
+  readonly isStroke: boolean;
   /** Null once the pointer has strayed and nothing has taken the drag. */
   drag?: Drag | null;
 }
@@ -40,6 +46,7 @@ export function listenToPointer(
   let press: Press | undefined;
   let last: PointerInput | undefined;
   let wheeled = 0;
+  let penSeenAt = Number.NEGATIVE_INFINITY;
 
   /** The middle of the device pixel under the pointer, so that what is hit is what is drawn there. */
   function onCanvas({ clientX, clientY }: MouseEvent): Pixel {
@@ -81,17 +88,27 @@ export function listenToPointer(
     if (last && !press) hover({ ...last, ...modifiersOf(event) });
   }
 
+  /** A pen also takes over from a hand that came down before it. */
+  function isPalm({ pointerType, timeStamp }: PointerEvent): boolean {
+    if (pointerType === "pen") {
+      penSeenAt = timeStamp;
+      if (press?.isTouch) cancel();
+    }
+    return pointerType === "touch" && timeStamp - penSeenAt < PALM_MS;
+  }
+
   function onDown(event: PointerEvent): void {
-    if (press || event.button >= BUTTONS.length) return;
+    if (isPalm(event) || press || !BUTTONS[event.button]) return;
     const start = track(event);
     if (!start) return;
     if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
     canvas.setPointerCapture(event.pointerId);
-    press = { start, pointerId: event.pointerId };
+    const drag = toolInHand(workspace).press?.(start);
+    press = { start, drag, pointerId: event.pointerId, isTouch: event.pointerType === "touch", isStroke: !!drag };
   }
 
   function onMove(event: PointerEvent): void {
-    if (press && press.pointerId !== event.pointerId) return;
+    if (isPalm(event) || (press && press.pointerId !== event.pointerId)) return;
     const before = last;
     const input = track(event);
     if (!press) hover(input);
@@ -106,6 +123,9 @@ export function listenToPointer(
     if (press.drag === undefined && Math.hypot(pixel[0] - start.pixel[0], pixel[1] - start.pixel[1]) > CLICK_SLACK) {
       press.drag = toolInHand(workspace).drag?.(start) ?? navigateByDrag(start) ?? null;
     }
+    // Browsers give one event per frame, and only secure pages get the points in between.
+    const between = press.isStroke ? (event.getCoalescedEvents?.().slice(0, -1) ?? []) : [];
+    for (const earlier of between) press.drag?.move(inputIn(pane, earlier));
     press.drag?.move(input);
   }
 

@@ -131,9 +131,13 @@ const COMMANDS: readonly Command[] = [
   {
     id: "copy.link",
     title: "Copy a link to this view",
-    run({ scene, activeNode }) {
+    run({ scene, activeNode, activeSegment }) {
       const withLayers = scene.get().layers.some((layer) => !layer.visible);
-      const fragment = formatFragment(scene.get(), { activeNode: activeNode.get(), withLayers });
+      const fragment = formatFragment(scene.get(), {
+        activeNode: activeNode.get(),
+        activeSegment: activeSegment.get(),
+        withLayers,
+      });
       return copyText("Link", new URL(fragment, location.href).href);
     },
   },

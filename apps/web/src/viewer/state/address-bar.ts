@@ -1,13 +1,13 @@
-import { commandsForLink, formatFragment, parseFragment, type SceneStore, type Store } from "@lamella/scene";
+import { commandsForLink, formatFragment, parseFragment } from "@lamella/scene";
 import { notifyFailure } from "../../shell/notify";
+import type { WorkspaceHandle } from "../extension";
 
 /** Browsers refuse to change the address more than a few times a second. */
 const WRITE_DELAY_MS = 400;
 
 /** Shows the view that the URL names, and then keeps each in step with the other. Returns what writes the URL now. */
 export function followAddressBar(
-  scene: SceneStore,
-  activeNode: Store<number | undefined>,
+  { scene, activeNode, activeSegment }: Pick<WorkspaceHandle, "scene" | "activeNode" | "activeSegment">,
   lifetime: AbortSignal,
 ): () => void {
   const { pathname } = location;
@@ -19,6 +19,7 @@ export function followAddressBar(
       const link = parseFragment(location.hash);
       scene.run(...commandsForLink(scene.get(), link));
       activeNode.set(link.activeNode ?? activeNode.get());
+      activeSegment.set(link.activeSegment ?? activeSegment.get());
     } catch (error) {
       notifyFailure("The link's view was not used", error);
     }
@@ -26,7 +27,7 @@ export function followAddressBar(
   const write = (): void => {
     clearTimeout(timer);
     timer = undefined;
-    const fragment = formatFragment(scene.get(), { activeNode: activeNode.get() });
+    const fragment = formatFragment(scene.get(), { activeNode: activeNode.get(), activeSegment: activeSegment.get() });
     const isLeaving = lifetime.aborted || location.pathname !== pathname;
     if (!isLeaving && fragment !== location.hash) history.replaceState(history.state, "", fragment);
   };
@@ -37,6 +38,7 @@ export function followAddressBar(
   read();
   writeSoon();
   addEventListener("hashchange", read, { signal: lifetime });
-  for (const store of [scene, activeNode]) lifetime.addEventListener("abort", store.subscribe(writeSoon));
+  for (const store of [scene, activeNode, activeSegment])
+    lifetime.addEventListener("abort", store.subscribe(writeSoon));
   return write;
 }

@@ -8,7 +8,7 @@ import {
   layerToWorld,
   voxelCenter,
 } from "@lamella/scene";
-import { Viewer } from "@lamella/viewer";
+import { type LoadBuckets, Viewer } from "@lamella/viewer";
 import { api } from "../../api/client";
 import { createBucketLoader } from "../data/bucket-loader";
 import { DatasetAccess } from "../data/dataset-access";
@@ -31,7 +31,10 @@ export async function openWorkspace(
   lifetime: AbortSignal,
 ): Promise<WorkspaceHandle> {
   const access = new DatasetAccess(dataset.id);
-  const loadBuckets = createBucketLoader(access, lifetime);
+  const extension = createStore(first);
+  const loadFromDataset = createBucketLoader(access, lifetime);
+  const loadBuckets: LoadBuckets = (source, ...request) =>
+    (extension.get().loaderOf?.(source, workspace) ?? loadFromDataset)(source, ...request);
   const [savedPreferences, savedView] = await Promise.all([
     api.views.get.query({ key: PREFERENCES_KEY }),
     api.views.get.query({ key: viewKey }),
@@ -40,23 +43,27 @@ export async function openWorkspace(
   lifetime.throwIfAborted();
 
   const fresh = datasetScene(dataset);
-  const started = commandsForLink(fresh, startView).reduce(applyCommand, fresh);
+  const extended = { ...fresh, layers: first.startLayers?.(fresh.layers) ?? fresh.layers };
+  const started = commandsForLink(extended, startView).reduce(applyCommand, extended);
   const scene = createSceneStore(withSavedView(started, savedView));
   const viewer = new Viewer(stage, { scene, loadBuckets });
   lifetime.addEventListener("abort", () => viewer.dispose());
   const activeNode = createStore<number | undefined>(undefined);
-  const writeAddress = followAddressBar(scene, activeNode, lifetime);
+  const activeSegment = createStore<bigint | undefined>(undefined);
+  const writeAddress = followAddressBar({ scene, activeNode, activeSegment }, lifetime);
   const preferences = createStore(readPreferences(savedPreferences));
   keepSaved(PREFERENCES_KEY, preferences, (value) => value, lifetime);
   keepSaved(viewKey, scene, viewToSave, lifetime);
-  const extension = createStore(first);
 
   const workspace: WorkspaceHandle = {
     dataset,
     scene,
     viewer,
     access,
+    datasetLayers: fresh.layers,
+    loadBuckets,
     activeNode,
+    activeSegment,
     preferences,
     extension,
     tool: createStore(first.startTool ?? MOVE_TOOL.id),

@@ -1,0 +1,62 @@
+import { emptyMask, indexIn, type Mask, type Point2, type Rect, reachable, withoutHoles } from "./mask";
+
+/** An image's values on the cells of a rectangle, row by row. */
+export interface Intensities extends Rect {
+  readonly values: Float32Array;
+}
+
+const BINS = 256;
+
+/** Replaces each value by what `pick` makes of it and its two neighbours, along the rows and then down the columns. */
+function filtered<Values extends Float32Array | Uint8Array>(
+  { width, height }: Rect,
+  values: Values,
+  pick: (before: number, here: number, after: number) => number,
+): Values {
+  const rows = values.map((here, at) =>
+    pick(at % width > 0 ? values[at - 1] : here, here, at % width < width - 1 ? values[at + 1] : here),
+  );
+  return rows.map((here, at) =>
+    pick(at >= width ? rows[at - width] : here, here, at < width * (height - 1) ? rows[at + width] : here),
+  ) as Values;
+}
+
+/** Otsu's threshold: the one that sets the means of the two classes farthest apart, weighted by their sizes. */
+function otsu(values: Float32Array): { threshold: number; contrast: number } {
+  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  const binWidth = (high - low) / BINS || 1;
+  const counts = new Float64Array(BINS);
+  for (const value of values) counts[Math.min(BINS - 1, Math.floor((value - low) / binWidth))]++;
+  const total = counts.reduce((sum, count, bin) => sum + count * bin, 0);
+  let best = { score: 0, threshold: low, contrast: 0 };
+  for (let bin = 0, below = 0, sum = 0; bin < BINS - 1; bin++) {
+    below += counts[bin];
+    sum += counts[bin] * bin;
+    const gap = (total - sum) / (values.length - below) - sum / below;
+    const score = below * (values.length - below) * gap ** 2;
+    if (score > best.score) best = { score, threshold: low + (bin + 1) * binWidth, contrast: gap * binWidth };
+  }
+  return best;
+}
+
+/**
+ * Prepares to select the bright or dark region around `seed`, whichever it lies in. The result gives that region for a
+ * `tolerance` from -1 to 1, which moves the threshold by up to half the contrast between the two.
+ */
+export function selectByIntensity(image: Intensities, seed: Point2): (tolerance: number) => Mask {
+  let smooth: Float32Array = image.values.map((value) => (Number.isFinite(value) ? value : 0));
+  for (let pass = 0; pass < 2; pass++) smooth = filtered(image, smooth, (a, b, c) => (a + 2 * b + c) / 4);
+  const { threshold, contrast } = otsu(smooth);
+  const start = indexIn(image, Math.floor(seed[0]), Math.floor(seed[1]));
+  const side = smooth[start] >= threshold ? 1 : -1;
+  return (tolerance) => {
+    const limit = side * threshold - (tolerance * contrast) / 2;
+    const alike = Uint8Array.from(smooth, (value) => Number(side * value >= limit));
+    // Peeling off one cell closes the small gaps in a membrane. It is put back afterwards.
+    const core = filtered(image, alike, Math.min);
+    const isThick = core[start] === 1;
+    const { cells } = reachable({ ...emptyMask(image), cells: isThick ? core : alike }, 1, [start]);
+    return withoutHoles({ ...emptyMask(image), cells: isThick ? filtered(image, cells, Math.max) : cells });
+  };
+}
