@@ -112,10 +112,9 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
     await openViewer(page, `/datasets/boxes-${dataset.id}/view#32,32,4,0,1`);
     const results = page.getByRole("region", { name: "Measurement" });
     await press(page, "Control+k", "i");
-    await clickVoxel(page, [2, 32, 1], { pane: "xz" });
-    await clickVoxel(page, [32, 32, 5], { pane: "xz" });
-    await press(page, "f");
-    await page.mouse.dblclick(...(await screenOf(page, "xy", [32, 33 + 24, 5])));
+    await clickVoxel(page, [2, 32, 0], { pane: "xz" });
+    await clickVoxel(page, [32, 32, 4], { pane: "xz" });
+    await page.mouse.dblclick(...(await screenOf(page, "xy", [32, 57, 4])));
     await results.getByRole("button", { name: /^Length/ }).click();
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("300 nm");
 
