@@ -3,6 +3,7 @@ import { version } from "../../../package.json";
 import { addDatasetCommands } from "./datasets/command";
 import { addWorkerCommand } from "./flows/command";
 import { examples } from "./help";
+import { addMeshCommand } from "./meshes/command";
 import { addServeCommand } from "./serve/command";
 import { addUserCommands } from "./user/command";
 
@@ -11,6 +12,7 @@ const FEATURES: ((program: Command) => void)[] = [
   addServeCommand,
   addUserCommands,
   addDatasetCommands,
+  addMeshCommand,
   addWorkerCommand,
 ];
 

@@ -6,6 +6,7 @@ export type { HistoryRouter, HistoryService } from "./history-router";
 export * from "./ids";
 export * from "./jobs";
 export * from "./pages";
+export * from "./segments";
 export * from "./tracing-store";
 export * from "./typed-voxel-size";
 export * from "./uploads";

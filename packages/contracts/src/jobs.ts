@@ -46,6 +46,8 @@ export const JOB_ARGUMENTS = {
       .refine((url) => !/:\/\/[^/]*@/.test(url), "A URL must not hold a password, which others would see."),
     voxelSize: voxelSizeSchema.optional(),
   }),
+  /** Precomputes the meshes and the segment index of a layer. */
+  mesh: z.object({ layer: z.string().max(255), mag: z.tuple([length, length, length]).readonly().optional() }),
 };
 
 export type JobKind = keyof typeof JOB_ARGUMENTS;

@@ -14,6 +14,10 @@ export { confineDataset, type LinkOptions, linkRemoteDataset } from "./foreign/l
 export { datasetStamp } from "./foreign/stamp";
 export { Layer, SegmentationLayer } from "./layer";
 export { MagView, type ReadOptions, type TileOptions, type WriteOptions } from "./mag-view";
+export { meshLayer } from "./meshes/flow";
+export { precomputedMesh } from "./meshes/precomputed";
+export { type BucketsById, scanLayer, scanStamp, storedBuckets } from "./meshes/segment-index";
+export { writeSegmentMesh } from "./meshes/segment-mesh";
 export { DATASET_OPERATIONS } from "./operations";
 export { downsampleLayers, upsampleLayers } from "./pyramid/layers";
 export { openSource, type Source, type SourceLayer } from "./source";

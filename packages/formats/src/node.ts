@@ -5,14 +5,22 @@ export type { ArrayFormat } from "./arrays/format";
 export { type Index, indexOf, type Region } from "./arrays/region";
 export { codeOf, FormatError, unlessDenied } from "./errors";
 export { describeForeign, FOREIGN_METADATA_FILES } from "./foreign";
+export { readJson } from "./json";
+export { encodeDraco } from "./meshes/draco";
+export { type MultiResolutionInfo, openStoredMesh, type StoredMesh } from "./meshes/folder";
+export { compareZOrder, encodeManifest } from "./meshes/manifest";
+export { volumeOfScale } from "./precomputed";
 export {
   type PrecomputedInfo,
   type PrecomputedScaleInfo,
   precomputedInfo,
   readPrecomputedInfo,
+  type Sharding,
+  shardingSchema,
   updatePrecomputedInfo,
 } from "./precomputed/info";
 export { openPrecomputedScale, type PrecomputedScale } from "./precomputed/scale";
+export { readSharded, type ShardEntry, shardKeyOf, writeShard } from "./precomputed/sharded-values";
 export { PROPERTIES_FILE, readProperties, updateProperties, updatePropertiesSync } from "./properties/file";
 export { boxOf, elementClassOf, storedBox, type VoxelType, voxelTypeOf } from "./properties/layer-fields";
 export type {

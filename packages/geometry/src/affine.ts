@@ -8,6 +8,8 @@ export const IDENTITY: Affine = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
 
 export const scaling = ([x, y, z]: Vec3): Affine => [x, 0, 0, 0, 0, y, 0, 0, 0, 0, z, 0];
 
+export const translation = ([x, y, z]: Vec3): Affine => [1, 0, 0, x, 0, 1, 0, y, 0, 0, 1, z];
+
 export const applyAffine = (m: Affine, [x, y, z]: Vec3): Vec3 => [
   m[0] * x + m[1] * y + m[2] * z + m[3],
   m[4] * x + m[5] * y + m[6] * z + m[7],

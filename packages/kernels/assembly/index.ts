@@ -1,2 +1,3 @@
 export { xxh64 } from "./checksum";
 export { reducePlanes } from "./reduce";
+export { surfaceCells } from "./surface";

@@ -3,6 +3,15 @@ import { type Loaded, lazyModule, PAGE_BYTES } from "./module";
 
 interface Kernels {
   xxh64(start: number, length: number): bigint;
+  surfaceCells(
+    size: number,
+    near: number,
+    far: number,
+    width: number,
+    height: number,
+    only: bigint,
+    to: number,
+  ): number;
   reducePlanes(
     filter: number,
     type: number,

@@ -1,4 +1,4 @@
-import { add, norm, scale, type Vec3 } from "@lamella/geometry";
+import { add, cross, norm, scale, type Vec3 } from "@lamella/geometry";
 
 /** A unit quaternion (x, y, z, w) that turns the camera's axes (right, down, ahead) into the world's. */
 export type Orientation = readonly [number, number, number, number];
@@ -6,12 +6,6 @@ export type Orientation = readonly [number, number, number, number];
 export const UPRIGHT: Orientation = [0, 0, 0, 1];
 
 const RADIANS_PER_DEGREE = Math.PI / 180;
-
-export const cross = (a: Vec3, b: Vec3): Vec3 => [
-  a[1] * b[2] - a[2] * b[1],
-  a[2] * b[0] - a[0] * b[2],
-  a[0] * b[1] - a[1] * b[0],
-];
 
 export function normalized([x, y, z, w]: Orientation): Orientation {
   const length = Math.hypot(x, y, z, w);

@@ -1,5 +1,5 @@
-import { type Affine, multiply, scale } from "@lamella/geometry";
-import { cross, type PaneView } from "@lamella/scene";
+import { type Affine, cross, multiply, scale } from "@lamella/geometry";
+import type { PaneView } from "@lamella/scene";
 import { Matrix4, OrthographicCamera } from "three";
 
 export const matrixOf = (affine: Affine): Matrix4 => new Matrix4().fromArray([...affine, 0, 0, 0, 1]).transpose();

@@ -2,9 +2,14 @@ import type { JobRow } from "@lamella/catalog";
 import { JOB_ARGUMENTS, type JobArguments, type JobKind } from "@lamella/contracts";
 import type { JobDefinition } from "./definition";
 import { linkJob } from "./link";
+import { meshJob } from "./mesh";
 import { uploadJob } from "./upload";
 
-const KINDS: { [Kind in JobKind]: JobDefinition<JobArguments<Kind>> } = { upload: uploadJob, link: linkJob };
+const KINDS: { [Kind in JobKind]: JobDefinition<JobArguments<Kind>> } = {
+  upload: uploadJob,
+  link: linkJob,
+  mesh: meshJob,
+};
 
 /** A job's definition, and its arguments as that expects them. */
 export function kindOf(job: JobRow): { definition: JobDefinition<unknown>; args: unknown } {

@@ -2,41 +2,18 @@ import { join, sep } from "node:path";
 import { Readable } from "node:stream";
 import { bucketRequestSchema, GRANT_HEADER } from "@lamella/contracts";
 import { type ServiceConfig, verifyGrant } from "@lamella/contracts/node";
-import { FormatError, type Layer } from "@lamella/dataset/node";
+import { FormatError } from "@lamella/dataset/node";
 import { magName } from "@lamella/geometry";
 import type { FastifyError, FastifyInstance, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { segments } from "../segments/routes";
 import { bucketFrames } from "./buckets";
 import { histogramOf } from "./histogram";
 import { type OpenDataset, OpenDatasets } from "./open-datasets";
+import { layerOf, MAX_BODY_BYTES, parsed, type Route, refuse } from "./requests";
 import { thumbnailOf } from "./thumbnail";
 
-const MAX_BODY_BYTES = 64 * 1024;
-
-interface Route {
-  Params: { id: string; layer?: string };
-  Querystring: { grant?: unknown };
-}
-
 const histogramQuery = z.object({ channel: z.coerce.number().int().nonnegative().optional() });
-
-function refuse(statusCode: number, message: string): never {
-  throw Object.assign(new Error(message), { statusCode });
-}
-
-function parsed<Value>(schema: z.ZodType<Value>, input: unknown): Value {
-  const { data, error } = schema.safeParse(input);
-  return error
-    ? refuse(400, `The request's "${error.issues[0].path.join(".")}" is not usable: ${error.issues[0].message}`)
-    : data;
-}
-
-function layerOf({ dataset }: OpenDataset, name: string | undefined, channel: number | undefined): Layer {
-  const layer = dataset.layers.find((candidate) => candidate.name === name);
-  if (!layer) refuse(404, `The dataset ${dataset.name} has no layer "${name}"`);
-  if ((channel ?? 0) >= layer.numChannels) refuse(400, `The layer "${name}" has no channel ${channel}`);
-  return layer;
-}
 
 /** Serves what the viewer and the dashboard show of a dataset, to whoever holds a grant for it. */
 export async function voxels(
@@ -63,6 +40,8 @@ export async function voxels(
     if (!error.statusCode && !(error instanceof FormatError)) request.log.error(error);
     return reply.code(error.statusCode ?? 500).send({ message: reasonOf(error) });
   });
+
+  await app.register(segments, { granted, reasonOf });
 
   app.post<Route>("/data/datasets/:id/layers/:layer/buckets", { bodyLimit: MAX_BODY_BYTES }, async (request, reply) => {
     const open = await granted(request);

@@ -41,17 +41,25 @@ function growable(store: ByteStore, volume: ByteStore, info: PrecomputedInfo): C
   };
 }
 
+/** The folder above a scale's that holds `info`. */
+export async function volumeOfScale(
+  store: ByteStore,
+): Promise<{ volume: ByteStore; info: PrecomputedInfo } | undefined> {
+  for (let depth = 1; depth <= MAX_KEY_DEPTH; depth++) {
+    const volume = resolveStore(store, "../".repeat(depth));
+    const info = await readPrecomputedInfo(volume);
+    if (info) return { volume, info };
+  }
+  return undefined;
+}
+
 /** A mag is the folder of one scale, and the layer's folder holds `info`. */
 export const precomputed: ArrayFormat = {
   name: "neuroglancerPrecomputed",
   alias: "precomputed",
   async open(store) {
-    for (let depth = 1; depth <= MAX_KEY_DEPTH; depth++) {
-      const volume = resolveStore(store, "../".repeat(depth));
-      const info = await readPrecomputedInfo(volume);
-      if (info) return growable(store, volume, info);
-    }
-    return undefined;
+    const found = await volumeOfScale(store);
+    return found && growable(store, found.volume, found.info);
   },
   async create(store, { shape, dtype, chunkShape, compressed }, level) {
     if (!level || shape.length !== 4 || dtype === "int64" || dtype === "float64") {

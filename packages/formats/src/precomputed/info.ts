@@ -11,7 +11,7 @@ const lowerCase = z.string().toLowerCase();
 const bits = z.int().min(0).max(64);
 const shardEncoding = z.enum(["raw", "gzip"]).optional();
 
-const sharding = z.looseObject({
+export const shardingSchema = z.looseObject({
   hash: z.enum(["identity", "murmurhash3_x86_128"]),
   preshift_bits: bits,
   minishard_bits: bits.max(32),
@@ -30,7 +30,7 @@ const scale = z.looseObject({
   chunk_sizes: z.array(triple(z.int().positive())).min(1),
   encoding: lowerCase,
   compressed_segmentation_block_size: triple(z.int().positive().max(1024)).optional(),
-  sharding: sharding.nullish(),
+  sharding: shardingSchema.nullish(),
 });
 
 /** A Neuroglancer volume's `info` file. It fills in no defaults and keeps fields that are not listed. */
@@ -44,7 +44,7 @@ export const precomputedInfo = z.looseObject({
 
 export type PrecomputedInfo = z.infer<typeof precomputedInfo>;
 export type PrecomputedScaleInfo = z.infer<typeof scale>;
-export type Sharding = z.infer<typeof sharding>;
+export type Sharding = z.infer<typeof shardingSchema>;
 
 /** Undefined if the store has no `info`. */
 export const readPrecomputedInfo = (store: ByteStore): Promise<PrecomputedInfo | undefined> =>

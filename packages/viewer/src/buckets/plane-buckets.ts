@@ -4,6 +4,7 @@ import {
   add,
   type Box,
   boxEnd,
+  cross,
   dot,
   norm,
   perAxis,
@@ -11,7 +12,6 @@ import {
   subtract,
   type Vec3,
 } from "@lamella/geometry";
-import { cross } from "@lamella/scene";
 
 /** The points `origin + a * across + b * down`, for a and b from 0 to 1. */
 export interface Parallelogram {

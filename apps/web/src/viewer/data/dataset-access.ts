@@ -1,4 +1,11 @@
-import { GRANT_HEADER, GRANT_LIFETIME_MS, type Histogram, histogramSchema } from "@lamella/contracts";
+import {
+  GRANT_HEADER,
+  GRANT_LIFETIME_MS,
+  type Histogram,
+  histogramSchema,
+  segmentBucketsSchema,
+} from "@lamella/contracts";
+import type { Vec3 } from "@lamella/geometry";
 import type { LayerSource } from "@lamella/scene";
 import { api } from "../../api/client";
 import { channelOf, fetchFromStore } from "./store-request";
@@ -34,6 +41,27 @@ export class DatasetAccess {
     return histogram;
   }
 
+  /** Asks the data-store about a layer: by POST if there is a `body`. */
+  async request(url: string, body?: object, signal?: AbortSignal): Promise<Response> {
+    const headers = { [GRANT_HEADER]: await this.grant(), ...(body && { "content-type": "application/json" }) };
+    return fetchFromStore(url, { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), signal });
+  }
+
+  /** The buckets of the finest mag of one of the dataset's layers that hold an id. Undefined if it has no index. */
+  async segmentBuckets(source: LayerSource, id: bigint, signal?: AbortSignal): Promise<Vec3[] | undefined> {
+    const axes = source.additionalAxes ?? [];
+    if (axes.some(({ value, bounds }) => value < bounds[0] || value >= bounds[1])) return [];
+    const at = Object.fromEntries(axes.map(({ name, value }) => [name, value]));
+    const response = await this.request(`${source.url}/segments/${id}/buckets`, { at }, signal);
+    const { buckets } = segmentBucketsSchema.parse(await response.json());
+    if (!buckets) return undefined;
+    return Array.from({ length: buckets.length / 3 }, (_, i) => [
+      buckets[3 * i],
+      buckets[3 * i + 1],
+      buckets[3 * i + 2],
+    ]);
+  }
+
   private renew(): Promise<string> {
     const askedAt = Date.now();
     this.renewal ??= api.datasets.grant
@@ -50,7 +78,6 @@ export class DatasetAccess {
 
   private async fetchHistogram(source: LayerSource): Promise<Histogram> {
     const query = channelOf(source) === undefined ? "" : `?channel=${source.channel}`;
-    const headers = { [GRANT_HEADER]: await this.grant() };
-    return histogramSchema.parse(await (await fetchFromStore(`${source.url}/histogram${query}`, { headers })).json());
+    return histogramSchema.parse(await (await this.request(`${source.url}/histogram${query}`)).json());
   }
 }

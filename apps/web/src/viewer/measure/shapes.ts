@@ -1,5 +1,4 @@
-import { dot, norm, scale, subtract, type Vec3 } from "@lamella/geometry";
-import { cross } from "@lamella/scene";
+import { cross, dot, norm, scale, subtract, type Vec3 } from "@lamella/geometry";
 
 type Point2 = readonly [number, number];
 
