@@ -26,6 +26,7 @@ export * from "./model/values";
 export { headerOf, requireFittingId, type VolumeLayer } from "./model/volume-layers";
 export * from "./model/volume-values";
 export * from "./painting";
+export * from "./statistics";
 export type { Connection, ConnectionEvents } from "./sync/link";
 export * from "./sync/protocol";
 export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";

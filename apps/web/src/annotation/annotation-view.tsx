@@ -17,6 +17,10 @@ import { PreviewBanner } from "./history/preview-banner";
 import { InfoSection } from "./info-section";
 import { SaveState } from "./saving/save-state";
 import { annotationScripting } from "./scripting";
+import { SEGMENTS_TAB, SegmentList } from "./segments/segment-list";
+import { segmentCommands } from "./segments/segment-menus";
+import { SegmentsPanel } from "./segments/segments-panel";
+import { StatisticsDialog } from "./segments/statistics-dialog";
 import { AnnotationSession, useSession } from "./session";
 import { COMMENTS_TAB, skeletonCommands, TREES_TAB } from "./skeleton/commands";
 import { CommentsPanel } from "./skeleton/comments-panel";
@@ -71,18 +75,26 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
   });
   const [boxes] = useState(() => new BoxEditor(session, views.boxes));
   const [volumes] = useState(() => new VolumeState(session, views.volume.value));
+  const [segments] = useState(() => new SegmentList(volumes));
   const fixed = useMemo(
     (): WorkspaceExtension => ({
-      commands: [...annotationCommands(session), ...skeletonCommands(tracer), ...boxCommands(boxes)],
+      commands: [
+        ...annotationCommands(session),
+        ...skeletonCommands(tracer),
+        ...segmentCommands(segments),
+        ...boxCommands(boxes),
+      ],
       tools: [skeletonTool(tracer), boxTool(boxes)],
       startTool: SKELETON_TOOL,
       tabs: [
         { id: TREES_TAB, title: "Trees", content: <TreesPanel tracer={tracer} /> },
         { id: COMMENTS_TAB, title: "Comments", content: <CommentsPanel tracer={tracer} /> },
+        { id: SEGMENTS_TAB, title: "Segments", content: <SegmentsPanel list={segments} /> },
         { id: BOXES_TAB, title: "Boxes", content: <BoxesPanel editor={boxes} /> },
         { id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> },
       ],
       banner: <PreviewBanner session={session} />,
+      dialogs: <StatisticsDialog list={segments} />,
       topBar: <TopBar session={session} />,
       scripting: annotationScripting(tracer),
       startLayers: (own) => withVolumes(own, session.annotation.volumes.list(), own),
@@ -91,7 +103,7 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer, volumes, boxes],
+    [session, tracer, volumes, segments, boxes],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {

@@ -80,6 +80,8 @@ export interface WorkspaceExtension {
   readonly topBar?: ReactNode;
   /** Lies across the top of the panes. */
   readonly banner?: ReactNode;
+  /** Mounted for as long as the workspace, whichever sidebars and tabs are open. */
+  readonly dialogs?: ReactNode;
   /** Stands below the layers in the left sidebar. See `PanelSection` and `SliderRow`. */
   readonly layerSection?: ReactNode;
   /** Stands at the end of a layer's own section. */

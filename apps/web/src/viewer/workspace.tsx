@@ -27,7 +27,7 @@ interface Opened {
 }
 
 function Frame({ workspace, stage, extension = NO_EXTENSION, onReady }: Opened & WorkspaceProps): ReactNode {
-  const { banner, scripting } = useStore(workspace.extension);
+  const { banner, dialogs, scripting } = useStore(workspace.extension);
   const { leftSidebar, rightSidebar } = useStore(workspace.preferences);
   useLayoutEffect(() => workspace.extension.set(extension), [workspace, extension]);
 
@@ -63,6 +63,7 @@ function Frame({ workspace, stage, extension = NO_EXTENSION, onReady }: Opened &
         <StatusBar />
       </div>
       <CommandPalette />
+      {dialogs}
     </WorkspaceContext>
   );
 }

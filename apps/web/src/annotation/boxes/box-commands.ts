@@ -15,7 +15,7 @@ export function boxMenu(editor: BoxEditor, workspace: WorkspaceHandle, box: Name
   const isShown = editor.isShown(box);
   const rename = (): void => {
     editor.select(box);
-    focusField(workspace, BOXES_TAB, BOX_NAME_ID);
+    focusField(workspace, BOXES_TAB, BOX_NAME_ID, { replacing: true });
   };
   return [
     { label: "Go to the box's centre", run: () => editor.goTo(workspace, box) },

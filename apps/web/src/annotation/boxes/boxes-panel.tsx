@@ -1,17 +1,20 @@
-import type { NamedBox } from "@lamella/annotation";
-import { AXES, formatLength, formatVolume, multiply, product } from "@lamella/geometry";
+import { type NamedBox, volumeSpanned } from "@lamella/annotation";
+import { AXES, formatLength, formatVolume, norm, product } from "@lamella/geometry";
+import { ANNOTATION_SPACE } from "@lamella/scene";
 import { Group, Stack } from "@mantine/core";
 import { IconEye, IconPlus, IconTrash } from "@tabler/icons-react";
 import { type ReactNode, useState } from "react";
 import { CommandButton, Facts, NumbersField, useStore, useWorkspace } from "../../viewer";
+import { focusField } from "../lists/focus-field";
 import classes from "../lists/lists.module.css";
 import { ColorField, DraftField, SearchField, SortButton } from "../lists/panel-parts";
 import { RowButton, RowMenu, ShowBox } from "../lists/row-parts";
 import { byName, matches } from "../lists/searching";
 import { VirtualList } from "../lists/virtual-list";
 import { useSession } from "../session";
+import { voxelEdgesOf } from "../voxel-edges";
 import { boxMenu } from "./box-commands";
-import { BOX_NAME_ID, type BoxEditor, boxName } from "./box-editor";
+import { BOX_NAME_ID, BOXES_TAB, type BoxEditor, boxName } from "./box-editor";
 import { boxNumbers, typedBox } from "./box-shapes";
 
 const ORDERS = {
@@ -35,7 +38,7 @@ function BoxLine({ editor, box }: { editor: BoxEditor; box: NamedBox }): ReactNo
         name={name}
         note={box.size.join(" × ")}
         onClick={() => editor.goTo(workspace, box)}
-        onDoubleClick={() => document.getElementById(BOX_NAME_ID)?.focus()}
+        onDoubleClick={() => focusField(workspace, BOXES_TAB, BOX_NAME_ID, { replacing: true })}
       />
       <RowMenu name={name} items={() => boxMenu(editor, workspace, box)} />
     </>
@@ -43,10 +46,9 @@ function BoxLine({ editor, box }: { editor: BoxEditor; box: NamedBox }): ReactNo
 }
 
 function ActiveBox({ editor, box }: { editor: BoxEditor; box: NamedBox }): ReactNode {
-  const { voxelSize, unit } = useWorkspace().dataset;
+  const edges = voxelEdgesOf(useWorkspace().scene.get(), ANNOTATION_SPACE);
   const shape = useStore(editor.draft, (draft) => (draft?.id === box.id ? draft : box));
   const obstacle = editor.session.editingObstacle;
-  const lengths = multiply(shape.size, voxelSize);
   return (
     <Stack gap={6} p={8} className={classes.details} title={obstacle}>
       <DraftField
@@ -70,8 +72,8 @@ function ActiveBox({ editor, box }: { editor: BoxEditor; box: NamedBox }): React
       />
       <Facts
         facts={{
-          Size: AXES.map((axis) => formatLength(lengths[axis], unit)).join(" × "),
-          Volume: formatVolume(product(lengths), unit),
+          Size: AXES.map((axis) => formatLength(shape.size[axis] * norm(edges[axis]), "nanometer")).join(" × "),
+          Volume: formatVolume(product(shape.size) * volumeSpanned(edges), "nanometer"),
           Voxels: product(shape.size).toLocaleString("en"),
         }}
       />

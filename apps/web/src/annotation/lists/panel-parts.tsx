@@ -30,7 +30,10 @@ export function SearchField({
   );
 }
 
-type DraftFieldProps = Pick<TextInputProps, "id" | "label" | "title" | "readOnly" | "className" | "p"> & {
+type DraftFieldProps = Pick<
+  TextInputProps,
+  "id" | "label" | "aria-label" | "placeholder" | "title" | "readOnly" | "className" | "p"
+> & {
   readonly value: string;
   /** Shift+Enter then starts a new line. */
   readonly multiline?: boolean;
@@ -79,7 +82,8 @@ export function SortButton<Order extends string>({ orders, value, onChange }: So
 
 interface ColorFieldProps {
   readonly label: string;
-  readonly value: Color;
+  /** Undefined for several things of different colours. */
+  readonly value: Color | undefined;
   readonly readOnly: boolean;
   onCommit(color: Color): void;
 }
@@ -87,20 +91,22 @@ interface ColorFieldProps {
 /** A colour, typed or picked, that becomes one edit on Enter or on leaving the field. */
 export function ColorField({ label, value, readOnly, onCommit }: ColorFieldProps): ReactNode {
   const [draft, setDraft] = useState<string>();
+  const shown = value ? hexOf(value) : "";
   function commit(typed: string): void {
     const digits = /^#?([0-9a-f]{6})$/.exec(typed.trim().toLowerCase())?.[1];
     if (!digits) notice("A colour needs six hex digits, such as #ff8800");
-    else if (`#${digits}` !== hexOf(value)) onCommit(colorOf(`#${digits}`));
+    else if (`#${digits}` !== shown) onCommit(colorOf(`#${digits}`));
   }
   return (
     <ColorInput
       size="xs"
       flex={1}
       aria-label={label}
+      placeholder="Several colours"
       withEyeDropper={false}
       fixOnBlur={false}
       readOnly={readOnly}
-      value={draft ?? hexOf(value)}
+      value={draft ?? shown}
       onChange={setDraft}
       onKeyDown={({ key, currentTarget }) => key === "Enter" && currentTarget.blur()}
       onBlur={() => {

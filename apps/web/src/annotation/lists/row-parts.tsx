@@ -5,8 +5,8 @@ import type { ComponentProps, ReactNode } from "react";
 import { hexOf, type MenuItem, MenuItems } from "../../viewer";
 import classes from "./lists.module.css";
 
-/** How far a row stands in for each group around it. */
-export const INDENT = 14;
+/** How far a row stands in for the groups around it. Beyond ten, its name would have no room. */
+export const indentOf = (depth: number): number => 14 * Math.min(10, depth);
 
 interface ShowBoxProps {
   readonly name: string;
@@ -21,7 +21,7 @@ export function ShowBox({ name, color, depth = 0, isShown, onChange }: ShowBoxPr
   return (
     <Checkbox
       size="xs"
-      ml={depth * INDENT}
+      ml={indentOf(depth)}
       color={hexOf(color)}
       autoContrast
       aria-label={`Show ${name}`}

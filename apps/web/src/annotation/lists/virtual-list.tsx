@@ -1,6 +1,6 @@
 import { Text } from "@mantine/core";
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { type ReactNode, useEffect, useRef } from "react";
+import { type ComponentProps, type ReactNode, useEffect, useRef } from "react";
 import classes from "./lists.module.css";
 
 interface VirtualListProps {
@@ -11,11 +11,21 @@ interface VirtualListProps {
   readonly current?: number;
   /** What to do next, when there is nothing to list. */
   readonly empty?: string;
+  /** `data-marked` then says which rows are highlighted, in place of `current`. */
+  rowProps?(index: number): ComponentProps<"li"> & { key: string; "data-marked": boolean };
   row(index: number): ReactNode;
 }
 
 /** Fills a panel's remaining height, and renders only the rows in view. */
-export function VirtualList({ label, count, rowHeight, current = -1, empty, row }: VirtualListProps): ReactNode {
+export function VirtualList({
+  label,
+  count,
+  rowHeight,
+  current = -1,
+  empty,
+  rowProps,
+  row,
+}: VirtualListProps): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const list = useVirtualizer({
     count,
@@ -34,16 +44,21 @@ export function VirtualList({ label, count, rowHeight, current = -1, empty, row 
         </Text>
       )}
       <ul aria-label={label} className={classes.list} style={{ height: list.getTotalSize() }}>
-        {list.getVirtualItems().map(({ index, start }) => (
-          <li
-            key={index}
-            className={classes.row}
-            style={{ top: start, height: rowHeight }}
-            aria-current={index === current || undefined}
-          >
-            {row(index)}
-          </li>
-        ))}
+        {list.getVirtualItems().map(({ index, start }) => {
+          const { key = index, className = "", ...props } = rowProps?.(index) ?? {};
+          return (
+            <li
+              key={key}
+              className={`${classes.row} ${className}`}
+              style={{ top: start, height: rowHeight }}
+              aria-current={index === current || undefined}
+              data-marked={index === current}
+              {...props}
+            >
+              {row(index)}
+            </li>
+          );
+        })}
       </ul>
     </div>
   );

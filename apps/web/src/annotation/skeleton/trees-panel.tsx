@@ -5,7 +5,7 @@ import { type ReactNode, useState } from "react";
 import { CommandButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
 import { ColorField, DraftField, SearchField, SortButton } from "../lists/panel-parts";
-import { INDENT, RowButton, ShowBox } from "../lists/row-parts";
+import { indentOf, RowButton, ShowBox } from "../lists/row-parts";
 import { VirtualList } from "../lists/virtual-list";
 import { useSession } from "../session";
 import { TREE_SEARCH_ID } from "./commands";
@@ -38,7 +38,7 @@ function TreeLine({ tracer, tree, depth }: { tracer: Tracer; tree: Tree; depth: 
 function GroupLine({ row, onFlip }: { row: Extract<TreeRow, { isOpen: boolean }>; onFlip(): void }): ReactNode {
   const Chevron = row.isOpen ? IconChevronDown : IconChevronRight;
   return (
-    <UnstyledButton className={classes.main} ml={row.depth * INDENT} aria-expanded={row.isOpen} onClick={onFlip}>
+    <UnstyledButton className={classes.main} ml={indentOf(row.depth)} aria-expanded={row.isOpen} onClick={onFlip}>
       <Group gap={6} wrap="nowrap">
         <Chevron size={16} aria-hidden />
         <Text size="xs" fw={600} truncate flex={1}>

@@ -1,0 +1,3 @@
+export * from "./csv";
+export * from "./segment-statistics";
+export { type VoxelEdges, volumeSpanned } from "./surface";
