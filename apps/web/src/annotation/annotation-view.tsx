@@ -31,8 +31,7 @@ import { Tracer } from "./skeleton/tracer";
 import { TreesPanel } from "./skeleton/trees-panel";
 import { readSettings } from "./skeleton/view-settings";
 import type { SavedViews } from "./view-parts";
-import { withVolumes } from "./volume/scene-layers";
-import { showVolumes } from "./volume/show-volumes";
+import { createPainting } from "./volume/painting";
 import { VolumeState } from "./volume/volume-state";
 
 interface Props {
@@ -76,15 +75,17 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
   const [boxes] = useState(() => new BoxEditor(session, views.boxes));
   const [volumes] = useState(() => new VolumeState(session, views.volume.value));
   const [segments] = useState(() => new SegmentList(volumes));
+  const [painting] = useState(() => createPainting(volumes, () => boxes.shown));
   const fixed = useMemo(
     (): WorkspaceExtension => ({
       commands: [
         ...annotationCommands(session),
         ...skeletonCommands(tracer),
         ...segmentCommands(segments),
+        ...painting.commands,
         ...boxCommands(boxes),
       ],
-      tools: [skeletonTool(tracer), boxTool(boxes)],
+      tools: [skeletonTool(tracer), ...painting.tools, boxTool(boxes)],
       startTool: SKELETON_TOOL,
       tabs: [
         { id: TREES_TAB, title: "Trees", content: <TreesPanel tracer={tracer} /> },
@@ -94,16 +95,19 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
         { id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> },
       ],
       banner: <PreviewBanner session={session} />,
-      dialogs: <StatisticsDialog list={segments} />,
+      dialogs: (
+        <>
+          <StatisticsDialog list={segments} />
+          {painting.progress}
+        </>
+      ),
       topBar: <TopBar session={session} />,
-      scripting: annotationScripting(tracer),
-      startLayers: (own) => withVolumes(own, session.annotation.volumes.list(), own),
-      loaderOf: volumes.loaderOf,
-      onReload: () => volumes.datasetReaders.clear(),
+      scripting: annotationScripting(tracer, painting.scripting),
+      ...painting.layers,
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer, volumes, segments, boxes],
+    [session, tracer, painting, segments, boxes],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {
@@ -111,8 +115,7 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
     keepSaved(views.skeleton.key, tracer.selection.settings, (settings) => settings, lifetime.signal);
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
     boxes.connect(workspace, lifetime.signal);
-    keepSaved(views.volume.key, volumes.settings, (settings) => settings, lifetime.signal);
-    showVolumes(volumes, workspace, lifetime.signal);
+    painting.connect(workspace, views.volume.key, lifetime.signal);
     return () => lifetime.abort();
   }
 
@@ -120,7 +123,12 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
   const extension: WorkspaceExtension = {
     ...fixed,
     title: name ? `${name} · ${dataset.name}` : undefined,
-    layerSection: <SkeletonSection selection={tracer.selection} />,
+    layerSection: (
+      <>
+        <SkeletonSection selection={tracer.selection} />
+        {painting.addLayer}
+      </>
+    ),
     infoSection: <InfoSection session={session} owner={owner} />,
   };
   return (

@@ -1,13 +1,16 @@
 import { type PlainAnnotation, toPlain } from "@lamella/annotation";
 import type { Tracer } from "./skeleton/tracer";
+import type { VolumeScripting } from "./volume/scripting";
 
 /** What `window.lamella` has in an annotation, as docs/tracing.md describes it. */
 export interface AnnotationScripting {
   readonly annotation: PlainAnnotation & { readonly id: string; readonly version: number | null };
   readonly activeNode: number | null;
+  readonly volume: VolumeScripting;
 }
 
-export const annotationScripting = ({ session, selection }: Tracer): AnnotationScripting => ({
+export const annotationScripting = ({ session, selection }: Tracer, volume: VolumeScripting): AnnotationScripting => ({
+  volume,
   get annotation() {
     return {
       id: session.id,

@@ -5,6 +5,7 @@ import {
   boxContains,
   boxInMag,
   boxRelativeTo,
+  equal,
   intersectBoxes,
   isEmptyBox,
   type Mag,
@@ -13,7 +14,7 @@ import {
   type Vec3,
 } from "@lamella/geometry";
 import { refuse } from "../model/errors";
-import type { Watch } from "./coverage";
+import { refined, type Watch } from "./coverage";
 import { BUCKETS_PER_READ, bitsWithId, readId, type VoxelReader } from "./labels";
 import { columnOf, fromSheet, type Sheet } from "./sheet";
 import { type BucketBits, noBits, ROWS_PER_BUCKET, VoxelSet } from "./voxel-set";
@@ -78,13 +79,17 @@ function across(bits: BucketBits, axis: number, way: number): BucketBits {
   return touching;
 }
 
-/** The voxels that are joined to the seed, face to face, and hold the same id. */
+/**
+ * The layer's finest voxels under those that are joined to the seed, face to face, and hold its id. At a coarse mag some
+ * of them hold another, so paint must go `onlyOver` the seed's.
+ */
 export async function floodFill(
   source: VoxelReader,
   { mag, seed, bounds, sheet }: FillRequest,
   watch: Watch = {},
-): Promise<{ voxels: VoxelSet; id: bigint }> {
-  const box = boxInMag(intersectBoxes(bounds, source.box), mag);
+): Promise<{ voxels: VoxelSet; onlyOver: bigint }> {
+  const inside = intersectBoxes(bounds, source.box);
+  const box = boxInMag(inside, mag);
   if (!boxContains(box, seed)) refuse("That is outside the layer");
   const id = await readId(source, mag, seed);
   const voxels = new VoxelSet(mag, "If it leaks, close the gap; or draw a box around the part to fill");
@@ -141,5 +146,5 @@ export async function floodFill(
     await watch.onProgress?.(open.size - unread.size);
     watch.signal?.throwIfAborted();
   }
-  return { voxels, id };
+  return { voxels: equal(mag, source.mags[0]) ? voxels : refined(voxels, { ...source, box: inside }), onlyOver: id };
 }

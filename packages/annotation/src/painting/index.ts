@@ -1,8 +1,10 @@
+export { composedReader } from "./composed-reader";
 export * from "./coverage";
 export * from "./fill";
 export { extrude, interpolate, type Span } from "./interpolation";
 export * from "./labels";
 export * from "./mask";
+export * from "./paint-actions";
 export * from "./quick-select";
 export * from "./sheet";
 export * from "./strokes";

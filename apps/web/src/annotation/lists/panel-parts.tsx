@@ -32,16 +32,28 @@ export function SearchField({
 
 type DraftFieldProps = Pick<
   TextInputProps,
-  "id" | "label" | "aria-label" | "placeholder" | "title" | "readOnly" | "className" | "p"
+  | "id"
+  | "label"
+  | "title"
+  | "readOnly"
+  | "className"
+  | "p"
+  | "w"
+  | "variant"
+  | "leftSection"
+  | "autoFocus"
+  | "aria-label"
+  | "placeholder"
 > & {
   readonly value: string;
   /** Shift+Enter then starts a new line. */
   readonly multiline?: boolean;
   onCommit(value: string): void;
+  onLeave?(): void;
 };
 
 /** Text that becomes one edit on Enter or on leaving the field. Escape drops it. Give it a `key` for what it edits. */
-export function DraftField({ value, multiline, onCommit, ...props }: DraftFieldProps): ReactNode {
+export function DraftField({ value, multiline, onCommit, onLeave, ...props }: DraftFieldProps): ReactNode {
   const [draft, setDraft] = useState<string>();
   type Field = HTMLInputElement | HTMLTextAreaElement;
   const shared = {
@@ -52,6 +64,7 @@ export function DraftField({ value, multiline, onCommit, ...props }: DraftFieldP
     onBlur({ currentTarget }: FocusEvent<Field>) {
       if (draft !== undefined && currentTarget.value !== value) onCommit(draft);
       setDraft(undefined);
+      onLeave?.();
     },
     onKeyDown(event: KeyboardEvent<Field>) {
       const { key, shiftKey, currentTarget, nativeEvent } = event;

@@ -1,10 +1,16 @@
-import { type AdditionalCoordinates, refuse, type VolumeLayer, type VoxelReader } from "@lamella/annotation";
+import {
+  type AdditionalCoordinates,
+  composedReader,
+  refuse,
+  type VolumeLayer,
+  type VoxelReader,
+} from "@lamella/annotation";
 import { equal, type Vec3 } from "@lamella/geometry";
 import { createStore, type LayerSource, layerNamed, type Store } from "@lamella/scene";
 import type { LoadBuckets } from "@lamella/viewer";
 import type { WorkspaceHandle } from "../../viewer";
 import type { AnnotationSession } from "../session";
-import { composedReader, DatasetReaders } from "./readers";
+import { DatasetReaders } from "./dataset-readers";
 import { fallbackOf, sceneNameOf, volumeIdOf } from "./scene-layers";
 import { readVolumeSettings, type VolumeSettings } from "./settings";
 

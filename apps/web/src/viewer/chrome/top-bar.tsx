@@ -80,7 +80,7 @@ export function TopBar(): ReactNode {
           <Image src="/icon.svg" alt="" w={20} h={20} />
         </ActionIcon>
       </Tooltip>
-      <Group w={188} flex="0 1 auto" miw={0} gap={4} wrap="nowrap">
+      <Group w={188} flex="0 1000 auto" miw={0} gap={4} wrap="nowrap">
         {title ?? (
           <Text component="h1" size="sm" fw={600} c="bright" truncate title={dataset.name}>
             {dataset.name}
