@@ -6,7 +6,7 @@ import { createTracingStore } from "./server";
 
 const config = readServiceConfig(process.env);
 const fossil = openLmdbFossil(join(config.dataFolder, "fossil"));
-const server = await createTracingStore({ fossil, secret: config.secret, catalog: connectToCatalog(config) });
+const server = await createTracingStore({ ...config, fossil, catalog: connectToCatalog(config) });
 
 const { hostname, port } = new URL(config.tracingStoreUrl);
 await server.listen({ host: hostname.replace(/^\[|\]$/g, ""), port: Number(port) });

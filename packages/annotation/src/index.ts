@@ -2,7 +2,7 @@ export { counted } from "./actions/definition";
 export { MAX_PATCHES, type PaintAction, type Patch } from "./actions/paint";
 export { applyActions, applyAndDescribe, Draft } from "./actions/reducer";
 export { type Action, actionSchema, layerIdOf } from "./actions/registry";
-export { joinParts, splitParts } from "./encoding/container";
+export { joinParts, jsonBytes, parseJsonBytes, splitParts } from "./encoding/container";
 export {
   decodeAnnotation,
   decodePieces,
@@ -12,10 +12,12 @@ export {
   HEADER_PIECE,
   watchPieces,
 } from "./encoding/pieces";
-export { type NamedFile, readAnnotationFiles } from "./files/annotation-files";
+export { readAnnotationFiles } from "./files/annotation-files";
 export { AnnotationFileError } from "./files/errors";
 export type { DatasetReference, ImportedAnnotation } from "./files/nml-reader";
-export { type NmlContext, writeNml } from "./files/nml-writer";
+export type { DeclaredVolume } from "./files/nml-volumes";
+export { type NmlContext, streamOfText, writeNml } from "./files/nml-writer";
+export type { NamedFile } from "./files/unzip";
 export { Annotation, type LayerHeader, randomUuid } from "./model/annotation";
 export { colorForId, makeNode, makeTree } from "./model/defaults";
 export { ActionError, refuse } from "./model/errors";
@@ -27,10 +29,14 @@ export { headerOf, requireFittingId, type VolumeLayer } from "./model/volume-lay
 export * from "./model/volume-values";
 export * from "./painting";
 export * from "./statistics";
+export * from "./sync/history";
 export type { Connection, ConnectionEvents } from "./sync/link";
+export { MemoryServer } from "./sync/memory-server";
 export * from "./sync/protocol";
 export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";
+export * from "./tools/compare";
 export * from "./tools/merge";
+export * from "./tools/merge-volumes";
 export * from "./tools/tracing";
 export * from "./tools/volumes";
 export * from "./volume/addresses";
@@ -39,3 +45,4 @@ export * from "./volume/compose";
 export * from "./volume/label-codec";
 export * from "./volume/needed-buckets";
 export * from "./volume/runs";
+export { spreadToFinest } from "./volume/spread";

@@ -1,5 +1,6 @@
 import { type Actor, type AnnotationAccess, annotationAccess, readableAnnotations } from "./access";
 import type { Catalog } from "./catalog";
+import type { DatasetRecord } from "./datasets";
 import { RefusedError } from "./errors";
 import type { Prisma } from "./generated/client";
 import { directionOf, type ListQuery, type Page, pageOf } from "./paging";
@@ -54,6 +55,13 @@ export async function getAnnotation({ db }: Catalog, actor: Actor, id: string): 
   const annotation = await db.annotation.findFirst({ where: { id, AND: readableAnnotations(actor) }, include });
   if (!annotation) throw new RefusedError("not-found", `There is no annotation with the id ${id}.`);
   return { ...annotation, access: annotationAccess(actor, annotation) };
+}
+
+/** For a service, which has checked the right to the annotation itself. */
+export async function datasetOfAnnotation({ db }: Catalog, id: string): Promise<DatasetRecord> {
+  const annotation = await db.annotation.findUnique({ where: { id }, select: { dataset: true } });
+  if (!annotation) throw new RefusedError("not-found", `There is no annotation with the id ${id}.`);
+  return annotation.dataset;
 }
 
 /** The actor's own annotations. */

@@ -1,6 +1,8 @@
+export * from "./annotation-archives";
 export * from "./annotation-summary";
 export * from "./bucket-frames";
 export * from "./dataset-info";
+export * from "./fallback-voxels";
 export * from "./grant";
 export type { HistoryRouter, HistoryService } from "./history-router";
 export * from "./ids";

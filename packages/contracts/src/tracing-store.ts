@@ -21,6 +21,7 @@ export const HISTORY_PATH = "/tracings/trpc";
 export const statePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/state`;
 export const labelBucketsPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/buckets`;
 export const bucketListPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/bucketList`;
+export const copyPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/copy`;
 export const livePath = (annotationId: string): string => `/tracings/annotation/${annotationId}/live`;
 
 export const MAX_LABEL_BUCKETS_PER_REQUEST = 2048;
@@ -43,7 +44,11 @@ export interface TracingStoreAccess {
   readonly grant: string | (() => string | Promise<string>);
 }
 
-async function request({ url, grant }: TracingStoreAccess, path: string, init: RequestInit = {}): Promise<Response> {
+export async function askTracingStore(
+  { url, grant }: TracingStoreAccess,
+  path: string,
+  init: RequestInit = {},
+): Promise<Response> {
   const headers = { [GRANT_HEADER]: typeof grant === "string" ? grant : await grant(), ...init.headers };
   const response = await fetch(url + path, { ...init, headers, cache: "no-store" });
   if (response.ok) return response;
@@ -60,11 +65,21 @@ export async function createStoredAnnotation(
   { id, annotation, author }: { id: string; annotation: Annotation; author: Author },
 ): Promise<AnnotationSummary> {
   const query = new URLSearchParams({ authorId: author.id, authorName: author.name });
-  const response = await request(access, `${statePath(id)}?${query}`, {
+  const response = await askTracingStore(access, `${statePath(id)}?${query}`, {
     method: "PUT",
     headers: { "content-type": "application/octet-stream" },
     body: encodeAnnotation(annotation),
   });
+  return annotationSummarySchema.parse(await response.json());
+}
+
+/** Makes `copyId` a duplicate of a version, by default the newest, with the history up to it. Needs a service grant. */
+export async function duplicateStoredAnnotation(
+  access: TracingStoreAccess,
+  { id, copyId, version }: { id: string; copyId: string; version?: number },
+): Promise<AnnotationSummary> {
+  const query = new URLSearchParams({ copyId, ...(version !== undefined && { version: String(version) }) });
+  const response = await askTracingStore(access, `${copyPath(id)}?${query}`, { method: "POST" });
   return annotationSummarySchema.parse(await response.json());
 }
 
@@ -74,7 +89,7 @@ export async function readStoredAnnotation(
   id: string,
   version?: number,
 ): Promise<{ annotation: Annotation; version: number }> {
-  const response = await request(access, statePath(id) + (version === undefined ? "" : `?version=${version}`));
+  const response = await askTracingStore(access, statePath(id) + (version === undefined ? "" : `?version=${version}`));
   const annotation = decodeAnnotation(new Uint8Array(await response.arrayBuffer()));
   const stored = Number(response.headers.get(VERSION_HEADER));
   annotation.buckets.readFrom(storedVoxels(access, id, stored));
@@ -85,7 +100,7 @@ export const storedVoxels = (access: TracingStoreAccess, id: string, version: nu
   async buckets(keys) {
     const buckets: Labels[] = [];
     for (let start = 0; start < keys.length; start += MAX_LABEL_BUCKETS_PER_REQUEST) {
-      const response = await request(access, `${labelBucketsPath(id)}?version=${version}`, {
+      const response = await askTracingStore(access, `${labelBucketsPath(id)}?version=${version}`, {
         method: "POST",
         headers: { "content-type": "application/json" },
         body: JSON.stringify(keys.slice(start, start + MAX_LABEL_BUCKETS_PER_REQUEST)),
@@ -97,6 +112,6 @@ export const storedVoxels = (access: TracingStoreAccess, id: string, version: nu
   async list(layerId, segmentId) {
     const query = new URLSearchParams({ version: String(version), layerId });
     if (segmentId !== undefined) query.set("segmentId", String(segmentId));
-    return (await request(access, `${bucketListPath(id)}?${query}`)).json() as Promise<string[]>;
+    return (await askTracingStore(access, `${bucketListPath(id)}?${query}`)).json() as Promise<string[]>;
   },
 });

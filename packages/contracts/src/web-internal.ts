@@ -1,6 +1,7 @@
 import { initTRPC, TRPCError } from "@trpc/server";
 import { z } from "zod";
 import { type AnnotationSummary, annotationSummarySchema } from "./annotation-summary";
+import type { DatasetInfo } from "./dataset-info";
 import type { Grant } from "./grant";
 import { recordId } from "./ids";
 
@@ -8,6 +9,9 @@ import { recordId } from "./ids";
 export const WEB_INTERNAL_PATH = "/api/internal/trpc";
 
 const tokenRequestSchema = z.object({ token: z.string(), annotationId: recordId });
+
+const annotationSchema = z.object({ annotationId: recordId });
+const duplicateSchema = z.object({ token: z.string(), sourceId: recordId, summary: annotationSummarySchema });
 
 /** A signed annotation grant, or why there is none. */
 export type TokenAnswer = { grant: string } | { refused: "unknown token" | "unknown annotation" };
@@ -18,6 +22,10 @@ export interface AnnotationCatalogService {
   storeSummary(summary: AnnotationSummary): Promise<void>;
   /** An annotation that the token's user may not read is unknown. */
   grantForToken(request: z.infer<typeof tokenRequestSchema>): Promise<TokenAnswer>;
+  /** An annotation's dataset, and its folder inside `datasets/`. */
+  datasetOf(request: z.infer<typeof annotationSchema>): Promise<{ dataset: DatasetInfo; directory: string }>;
+  /** Lists a duplicate that the tracing-store has made, as the token's user's. */
+  recordDuplicate(request: z.infer<typeof duplicateSchema>): Promise<void>;
 }
 
 /** `grant` is the verified content of the request's `GRANT_HEADER`. */
@@ -34,5 +42,7 @@ export const annotationCatalogRouter = trpc.router({
     .input(annotationSummarySchema)
     .mutation(({ ctx, input }) => ctx.service.storeSummary(input)),
   grantForToken: serviceOnly.input(tokenRequestSchema).mutation(({ ctx, input }) => ctx.service.grantForToken(input)),
+  datasetOf: serviceOnly.input(annotationSchema).mutation(({ ctx, input }) => ctx.service.datasetOf(input)),
+  recordDuplicate: serviceOnly.input(duplicateSchema).mutation(({ ctx, input }) => ctx.service.recordDuplicate(input)),
 });
 export type AnnotationCatalogRouter = typeof annotationCatalogRouter;

@@ -1,8 +1,10 @@
 export { arrayFormat, writableFormat } from "./array-formats";
-export { type Block, copyBlock } from "./arrays/block";
+export { type Block, copyBlock, isAllZero } from "./arrays/block";
 export { type ChunkedArray, holdsRegion, readBlock, visitChunks, writeRegion } from "./arrays/chunked-array";
 export type { ArrayFormat } from "./arrays/format";
 export { type Index, indexOf, type Region } from "./arrays/region";
+export { bloscCodec } from "./codecs/blosc";
+export { lz4Blocks } from "./codecs/lz4";
 export { codeOf, FormatError, unlessDenied } from "./errors";
 export { describeForeign, FOREIGN_METADATA_FILES } from "./foreign";
 export { readJson } from "./json";
@@ -37,3 +39,4 @@ export { type ByteStore, getBytes } from "./stores/store";
 export { openVolume } from "./volumes";
 export type { Volume, VoxelSize } from "./volumes/volume";
 export { VOLUME_EXTENSIONS, writeVolume } from "./volumes/write";
+export { encodeWkwBucket, wkwBucketHeader } from "./wkw/bucket-file";

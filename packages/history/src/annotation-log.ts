@@ -1,16 +1,13 @@
 import {
-  type Action,
   ActionError,
   type Annotation,
   type Author,
   applyActions,
-  applyAndDescribe,
-  bucketsNeeded,
   type Entry,
   type IdKind,
   type IdRange,
+  type NamedVersion,
   refuse,
-  requireFewPatches,
   type SegmentIdRange,
   type Transaction,
   type VersionNote,
@@ -20,8 +17,11 @@ import { type Checkout, checkOut } from "./checkout";
 import { flatten, isTooLong } from "./flatten";
 import { leaseIds, leaseSegmentIds, releaseIds } from "./leases";
 import { Lineage } from "./lineage";
-import { type Answer, keys, type LeaseRecord, type LogRecord, MissingError } from "./records";
-import { StoredVoxels, voxelPuts } from "./stored-voxels";
+import { NoteIndex } from "./note-index";
+import { type Answer, keys, type LeaseRecord, MissingError, type Origin } from "./records";
+import { stageActions, type Told } from "./stage-actions";
+import { StoredVoxels } from "./stored-voxels";
+import { Versions } from "./versions";
 
 export interface CommitRequest {
   readonly id: string;
@@ -34,7 +34,7 @@ export interface CommitRequest {
 }
 
 export type Outcome =
-  | { readonly status: "committed"; readonly version: number }
+  | { readonly status: "committed"; readonly version: number; readonly isRepeat?: true }
   | { readonly status: "refused"; readonly reason: string }
   | { readonly status: "conflict"; readonly expectedVersion: number };
 
@@ -57,13 +57,16 @@ interface Group {
 /** What one open annotation keeps of its buckets: about 8 MB. */
 const BUCKET_BUDGET_IN_RUNS = 500_000;
 
+const MAX_NAMES = 1000;
+
 const outcomeOf = (answer: Answer): Outcome =>
   "version" in answer
     ? { status: "committed", version: answer.version }
     : { status: "refused", reason: answer.refused };
 
 /** One annotation's versions. Commits and reads of the newest state take turns, so nobody sees what is not on disk. */
-export class AnnotationLog {
+export class AnnotationLog extends Versions {
+  readonly index = new NoteIndex(this);
   #head: Checkout;
   #newest: VersionNote;
   #turn: Promise<unknown> = Promise.resolve();
@@ -74,12 +77,12 @@ export class AnnotationLog {
   readonly #listeners = new Set<(entry: Entry) => void>();
 
   private constructor(
-    readonly id: string,
-    private readonly fossil: Fossil,
+    id: string,
+    fossil: Fossil,
     private readonly onError: (error: unknown) => void,
-    head: Checkout,
-    newest: VersionNote,
+    { head, newest, origin }: { head: Checkout; newest: VersionNote; origin: Origin },
   ) {
+    super(id, fossil, origin);
     this.#head = this.#supplied(head);
     this.#newest = newest;
     this.#flattenIfDue();
@@ -88,8 +91,9 @@ export class AnnotationLog {
   static async open(fossil: Fossil, id: string, onError: (error: unknown) => void): Promise<AnnotationLog> {
     const row = await fossil.get(keys.note(id).key);
     if (!row) throw new MissingError(`Annotation ${id} does not exist`);
-    const checkout = await checkOut(fossil, id, row.version);
-    return new AnnotationLog(id, fossil, onError, checkout, keys.note(id).read(row));
+    const origin = (await keys.origin(id).get(fossil)) ?? { ancestors: [], earliest: 0 };
+    const head = await checkOut(fossil, id, row.version);
+    return new AnnotationLog(id, fossil, onError, { head, newest: keys.note(id).read(row), origin });
   }
 
   get version(): number {
@@ -107,37 +111,25 @@ export class AnnotationLog {
     return this.#inTurn(async () => look(this.#head.annotation, this.#newest));
   }
 
-  /** A copy of any version, which the caller may change. */
-  async read(version: number): Promise<Annotation> {
-    this.#requireVersion(version);
-    const { annotation, lineage } = await checkOut(this.fossil, this.id, version);
-    annotation.buckets.readFrom(new StoredVoxels(lineage));
-    return annotation;
-  }
-
-  async voxels(version: number): Promise<StoredVoxels> {
-    this.#requireVersion(version);
-    return new StoredVoxels(await Lineage.of(this.fossil, this.id, version));
+  answerTo(authorId: string, transactionId: string): Promise<Answer | undefined> {
+    return keys.answer(this.id, authorId, transactionId).get(this.fossil);
   }
 
   /** Newest first. */
-  async notes(range: { oldest?: number; newest: number; limit?: number }): Promise<VersionNote[]> {
-    const key = keys.note(this.id);
-    return (await this.fossil.versions(key.key, range)).map((row) => key.read(row));
+  async names(): Promise<NamedVersion[]> {
+    return (await keys.names(this.id).get(this.fossil)) ?? [];
   }
 
-  /** Oldest first. Version 0 has no entry. */
-  async entries(oldest: number, newest: number): Promise<(Entry & LogRecord)[]> {
-    const key = keys.log(this.id);
-    const rows = await this.fossil.versions(key.key, { oldest, newest });
-    const notes = await this.notes({ oldest: Math.max(1, oldest), newest: rows[0]?.version ?? 0 });
-    return rows.map((row, index) => ({ ...key.read(row), note: notes[index] })).reverse();
-  }
-
-  async answerTo(authorId: string, transactionId: string): Promise<Answer | undefined> {
-    const key = keys.answer(this.id, authorId, transactionId);
-    const row = await this.fossil.get(key.key);
-    return row && key.read(row);
+  /** An empty name removes it. A name takes no version, and a restore leaves it. */
+  nameVersion(version: number, name: string): Promise<void> {
+    return this.#inTurn(async () => {
+      const obstacle = this.obstacleTo(version);
+      if (obstacle) refuse(obstacle);
+      const names = (await this.names()).filter((named) => named.version !== version);
+      if (name && names.push({ version, name }) > MAX_NAMES) refuse(`At most ${MAX_NAMES} versions can have a name`);
+      names.sort((a, b) => b.version - a.version);
+      await this.fossil.write({ puts: [keys.names(this.id).put(0, names)] });
+    });
   }
 
   /** Resolves once the outcome is on disk. Requests that wait together share one write. */
@@ -176,14 +168,6 @@ export class AnnotationLog {
     return result;
   }
 
-  #noSuchVersion(version: number): string {
-    return `Version ${version} does not exist: the newest is ${this.version}`;
-  }
-
-  #requireVersion(version: number): void {
-    if (version > this.version) throw new MissingError(this.#noSuchVersion(version));
-  }
-
   /** Lets a head load buckets. What a group has changed stays in memory until it is on disk. */
   #supplied(head: Checkout): Checkout {
     const { buckets } = head.annotation;
@@ -198,8 +182,7 @@ export class AnnotationLog {
   #changeLeases<Result>(change: (record: LeaseRecord) => Result | Promise<Result>): Promise<Result> {
     return this.#inTurn(async () => {
       const key = keys.leases(this.id);
-      const row = await this.fossil.get(key.key);
-      const next = row ? key.read(row) : {};
+      const next = (await key.get(this.fossil)) ?? {};
       const result = await change(next);
       await this.fossil.write({ puts: [key.put(0, next)] });
       return result;
@@ -239,7 +222,7 @@ export class AnnotationLog {
     const { id, author, strictVersion, original } = request;
     const answerKey = keys.answer(this.id, author.id, id);
     const earlier = group.answers.get(answerKey.key) ?? (await this.answerTo(author.id, id));
-    if (earlier) return outcomeOf(earlier);
+    if (earlier) return { ...outcomeOf(earlier), ...("version" in earlier && { isRepeat: true }) };
     const version = this.version + group.entries.length + 1;
     if (strictVersion !== undefined && strictVersion !== version)
       return { status: "conflict", expectedVersion: version };
@@ -251,7 +234,7 @@ export class AnnotationLog {
       const told =
         transaction.kind === "restore"
           ? await this.#stageRestore(transaction, version, group)
-          : await stageActions(transaction, { owner: this.id, version }, group);
+          : await this.#stageEdit(transaction, version, group);
       const note = { version, author, time: Date.now(), ...told };
       const record = keys.log(this.id).put(version, { transaction, original });
       group.head.countTransaction(record.value.length);
@@ -267,16 +250,25 @@ export class AnnotationLog {
     return outcomeOf(answer);
   }
 
+  async #stageEdit(edit: Parameters<typeof stageActions>[1], version: number, group: Group): Promise<Told> {
+    const { annotation } = group.head;
+    const { told, inverse, puts } = await stageActions(annotation, edit, { owner: this.id, version });
+    group.undo.push(() => applyActions(annotation, inverse));
+    for (const put of puts) group.puts.push(put);
+    return told;
+  }
+
   /** Copies nothing: the new version's lineage is that of the old one. */
   async #stageRestore(
     { version: target, onlyAfter }: Extract<Transaction, { kind: "restore" }>,
     version: number,
     group: Group,
-  ): Promise<Pick<VersionNote, "text">> {
-    if (target > this.version) refuse(this.#noSuchVersion(target));
+  ): Promise<Told> {
+    const obstacle = this.obstacleTo(target);
+    if (obstacle) refuse(obstacle);
     if (onlyAfter !== undefined && onlyAfter !== this.version)
       refuse("The restore stays, because changes have been made since");
-    group.head = this.#supplied(await checkOut(this.fossil, this.id, target));
+    group.head = this.#supplied(await this.checkOut(target));
     const { spans } = group.head.lineage;
     group.head.lineage = new Lineage(this.fossil, [{ owner: this.id, from: version, to: version }, ...spans]);
     group.puts.push(keys.lineage(this.id).put(version, spans));
@@ -330,21 +322,4 @@ export class AnnotationLog {
         this.#snapshotting = undefined;
       });
   }
-}
-
-async function stageActions(
-  { kind, actions }: { kind: string; actions: readonly Action[] },
-  { owner, version }: { owner: string; version: number },
-  group: Group,
-): Promise<Pick<VersionNote, "text" | "position">> {
-  const { annotation } = group.head;
-  const { buckets } = annotation;
-  requireFewPatches(actions);
-  await buckets.read(bucketsNeeded(annotation, actions, "all"));
-  // Drops the traces of edits that were taken back.
-  buckets.takeChanges();
-  const { inverse, sentence } = applyAndDescribe(annotation, actions);
-  group.undo.push(() => applyActions(annotation, inverse));
-  for (const put of voxelPuts(owner, version, buckets.takeChanges())) group.puts.push(put);
-  return { text: kind === "edit" ? sentence.text : `${sentence.text} (${kind})`, position: sentence.position };
 }

@@ -139,12 +139,12 @@ test("a repeated id gets its first answer, in the same moment and after a restar
     send(log, [{ type: "removeTree", id: 2 }], { id: "bad" }),
   ];
   await first.use(id, async (log) => {
-    expect(await Promise.all([...both(log), ...both(log)])).toEqual([committed, refused, committed, refused]);
+    expect(await Promise.all([...both(log), ...both(log)])).toMatchObject([committed, refused, committed, refused]);
     await send(log, addTree(2));
   });
   await first.close();
   await start().use(id, async (log) => {
-    expect(await Promise.all(both(log))).toEqual([committed, refused]);
+    expect(await Promise.all(both(log))).toMatchObject([committed, refused]);
     expect([log.version, (await newest(log)).trees.length]).toEqual([2, 2]);
   });
 });

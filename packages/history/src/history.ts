@@ -38,6 +38,16 @@ export class History {
       : undefined;
   }
 
+  /** Makes `id` a duplicate of a version of `source`. False if the id is taken. */
+  async duplicate(
+    source: AnnotationLog,
+    id: string,
+    { version = source.version, keepHistory = true } = {},
+  ): Promise<boolean> {
+    const puts = await source.duplicatePuts(id, version, keepHistory);
+    return this.fossil.write({ puts, conditions: [{ key: keys.note(id).key, newest: null }] });
+  }
+
   /** The log is valid until `work` ends. Throws a `MissingError` for an unknown id. */
   async use<Result>(id: string, work: (log: AnnotationLog) => Promise<Result>): Promise<Result> {
     const held = this.#held.get(id) ?? this.#load(id);

@@ -1,6 +1,6 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
-import type { IdKind, Transaction, VersionNote } from "@lamella/annotation";
-import type { Versioned } from "@lamella/fossil";
+import type { IdKind, NamedVersion, Transaction, VersionNote } from "@lamella/annotation";
+import type { Fossil, Versioned } from "@lamella/fossil";
 
 // What is stored in fossil, and under which keys. docs/architecture.md describes it.
 
@@ -32,6 +32,12 @@ export class JsonKey<Value> {
     return { key: this.key, version, value: packBytes(Buffer.from(JSON.stringify(value))) };
   }
 
+  /** Its newest value. */
+  async get(fossil: Fossil): Promise<Value | undefined> {
+    const row = await fossil.get(this.key);
+    return row && this.read(row);
+  }
+
   read(row: Versioned): Value {
     return JSON.parse(unpackBytes(row).toString());
   }
@@ -58,6 +64,14 @@ export type Manifest = Readonly<Record<string, readonly [owner: string, version:
 /** The first id that has not been leased: for each kind, and for each volume layer's segments. */
 export type LeaseRecord = Partial<Record<IdKind, number>> & { segments?: [layerId: string, first: string][] };
 
+/** Where a duplicate comes from. */
+export interface Origin {
+  /** Oldest first. Each holds the notes and the log after those before it, up to the version `to`. */
+  readonly ancestors: readonly { readonly owner: string; readonly to: number }[];
+  /** The first version that can be read. */
+  readonly earliest: number;
+}
+
 export const UNREPORTED_PREFIX = "unreported/";
 
 export const keys = {
@@ -73,6 +87,9 @@ export const keys = {
   // The rest have only version 0.
   answer: (id: string, authorId: string, transactionId: string) =>
     new JsonKey<Answer>(`annotation/${id}/answer/${authorId}/${transactionId}`),
+  /** Absent unless the annotation is a duplicate. */
+  origin: (id: string) => new JsonKey<Origin>(`annotation/${id}/origin`),
+  names: (id: string) => new JsonKey<NamedVersion[]>(`annotation/${id}/names`),
   leases: (id: string) => new JsonKey<LeaseRecord>(`annotation/${id}/leases`),
   /** Present from a commit until its summary has reached the catalog. */
   unreported: (id: string) => new JsonKey<null>(UNREPORTED_PREFIX + id),

@@ -1,4 +1,9 @@
-import { type AnnotationCatalogRouter, type AnnotationCatalogService, GRANT_HEADER } from "@lamella/contracts";
+import {
+  type AnnotationCatalogRouter,
+  type AnnotationCatalogService,
+  datasetInfoSchema,
+  GRANT_HEADER,
+} from "@lamella/contracts";
 import { type ServiceConfig, signGrant, WEB_INTERNAL_PATH } from "@lamella/contracts/node";
 import { createTRPCClient, httpLink } from "@trpc/client";
 
@@ -13,5 +18,10 @@ export function connectToCatalog({ webUrl, secret }: ServiceConfig): AnnotationC
   return {
     storeSummary: (summary) => web.storeSummary.mutate(summary, limited()),
     grantForToken: (request) => web.grantForToken.mutate(request, limited()),
+    async datasetOf(request) {
+      const { dataset, directory } = await web.datasetOf.mutate(request, limited());
+      return { dataset: datasetInfoSchema.parse(dataset), directory };
+    },
+    recordDuplicate: (request) => web.recordDuplicate.mutate(request, limited()),
   };
 }

@@ -1,6 +1,7 @@
 import type { Annotation, VersionNote } from "@lamella/annotation";
 import type { AnnotationCatalogService, AnnotationSummary } from "@lamella/contracts";
-import type { History } from "@lamella/history";
+import type { AnnotationLog, History } from "@lamella/history";
+import { HttpError } from "../http";
 
 /** Edits within this time share one summary. */
 const GATHER_MS = 250;
@@ -12,8 +13,30 @@ export const summarize = (annotationId: string, annotation: Annotation, note: Ve
   modified: note.time,
   name: annotation.properties.name,
   description: annotation.properties.description,
-  layers: [{ ...annotation.skeletonLayer, type: "Skeleton", statistics: annotation.skeleton.statistics }],
+  layers: [
+    { ...annotation.skeletonLayer, type: "Skeleton", statistics: annotation.skeleton.statistics },
+    ...annotation.volumes.list().map(({ id, name, segments }) => ({
+      id,
+      name,
+      type: "Volume" as const,
+      statistics: { segmentCount: segments.size },
+    })),
+  ],
 });
+
+/** Makes `copyId` a duplicate of one version of a log, and returns its summary. */
+export async function duplicate(
+  history: History,
+  source: AnnotationLog,
+  copyId: string,
+  version: number,
+): Promise<AnnotationSummary> {
+  if (!(await history.duplicate(source, copyId, { version })))
+    throw new HttpError(409, `Annotation ${copyId} exists already`);
+  return history.use(copyId, (copy) =>
+    copy.withNewest((annotation, note) => summarize(copyId, annotation, { ...note, time: Date.now() })),
+  );
+}
 
 /** Sends each changed annotation's summary to the catalog until it lands, also across restarts. */
 export class SummaryReporter {

@@ -1,11 +1,7 @@
 import type { Annotation } from "@lamella/annotation";
 import type { AnnotationLog } from "@lamella/history";
 import { applyAsUpdates } from "./outgoing";
-
-export interface LoggedAction {
-  readonly name: string;
-  readonly value: object;
-}
+import type { LoggedAction } from "./schemas";
 
 /**
  * Versions `oldest` to `newest` as WEBKNOSSOS's actions, newest first. Those that came through the update route are

@@ -4,6 +4,7 @@ import {
   ActionError,
   type Annotation,
   colorForId,
+  type DatasetLayer,
   Draft,
   type Edge,
   type Group,
@@ -14,15 +15,12 @@ import {
   type Tree,
 } from "@lamella/annotation";
 import type { Update, ValueOf } from "./schemas";
-import { readBoxes, readColor, readGroups, readMetadata, readNode } from "./values";
+import { differences, readBoxes, readColor, readGroups, readMetadata, readNode } from "./values";
+import { VolumeTranslation } from "./volume-translation";
+
+const STANDING_ALONE = new Set(["revertToVersion", "resetToBase", "addLayerToAnnotation"]);
 
 const edgeKey = ([a, b]: Edge): string => (a < b ? `${a} ${b}` : `${b} ${a}`);
-
-/** The fields of `wanted` that differ from `current`, so that the history tells what really changed. */
-const differences = <T extends object>(current: T, wanted: Partial<T>): Partial<T> =>
-  Object.fromEntries(
-    Object.entries(wanted).filter(([field, value]) => !isDeepStrictEqual(current[field as keyof T], value)),
-  ) as Partial<T>;
 
 type Marks = Pick<ValueOf<"createTree">, "comments" | "branchPoints">;
 
@@ -64,8 +62,10 @@ class Translation {
   }
 
   take({ name, value }: Update): void {
-    if ("actionTracingId" in value && value.actionTracingId !== this.annotation.skeletonLayer.id) {
-      refuse(`The annotation has no skeleton layer ${value.actionTracingId}`);
+    if ("actionTracingId" in value) {
+      const [id, isOnVolume] = [value.actionTracingId, name.endsWith("VolumeTracing")];
+      if (isOnVolume ? !this.annotation.volumes.get(id) : id !== this.annotation.skeletonLayer.id)
+        refuse(`The annotation has no ${isOnVolume ? "volume" : "skeleton"} layer ${id}`);
     }
     switch (name) {
       case "createTree": {
@@ -125,16 +125,20 @@ class Translation {
       case "updateTreeGroupVisibility":
         this.#showGroup(value.treeGroupId ?? -1, value.isVisible);
         break;
-      case "updateSkeletonTracing": {
-        const { editPosition: position, editRotation: rotation, zoomLevel: zoom, activeNode } = value;
+      case "updateSkeletonTracing":
+      case "updateVolumeTracing": {
+        const { editPosition: position, editRotation: rotation, zoomLevel: zoom } = value;
+        const { activeNode } = name === "updateSkeletonTracing" ? value : this.annotation.properties.startView;
         const additionalCoordinates = value.editPositionAdditionalCoordinates ?? [];
         const startView = { position, rotation, zoom, activeNode: activeNode ?? null, additionalCoordinates };
         this.#apply({ type: "updateProperties", changes: { startView } });
         break;
       }
+      case "updateUserBoundingBoxesInVolumeTracing":
       case "updateUserBoundingBoxesInSkeletonTracing":
         this.#replaceBoxes(readBoxes(value.boundingBoxes));
         break;
+      case "updateUserBoundingBoxVisibilityInVolumeTracing":
       case "updateUserBoundingBoxVisibilityInSkeletonTracing": {
         const { boundingBoxId: id, isVisible: visible } = value;
         if (id != null && !this.annotation.boxes.has(id)) refuse(`Box ${id} does not exist`);
@@ -153,8 +157,6 @@ class Translation {
         if (Object.keys(changes).length > 0) this.#apply({ type: "updateProperties", changes });
         break;
       }
-      case "revertToVersion":
-        refuse("It must be alone in its transaction");
     }
   }
 
@@ -290,19 +292,27 @@ const treeFields = (value: ValueOf<"createTree">, color: Tree["color"]): Partial
 });
 
 /** Lamella's actions for one WEBKNOSSOS transaction. The annotation is left as it was. */
-export function translateUpdates(annotation: Annotation, updates: readonly Update[]): Action[] {
+export async function translateUpdates(
+  annotation: Annotation,
+  updates: readonly Update[],
+  datasetLayers: readonly DatasetLayer[],
+): Promise<Action[]> {
   const translation = new Translation(annotation, updates);
+  const volumes = new VolumeTranslation(translation.draft, datasetLayers);
   try {
     translation.begin();
+    volumes.begin(updates);
     for (const [index, update] of updates.entries()) {
       try {
-        translation.take(update);
+        if (updates.length > 1 && STANDING_ALONE.has(update.name)) refuse("It must be alone in its transaction");
+        if (!(await volumes.take(update))) translation.take(update);
       } catch (error) {
         if (error instanceof ActionError) refuse(`Action ${index} (${update.name}): ${error.message}`);
         throw error;
       }
     }
     translation.end();
+    await volumes.end();
     return translation.draft.actions;
   } finally {
     translation.draft.rollBack();

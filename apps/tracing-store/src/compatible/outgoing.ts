@@ -1,6 +1,7 @@
 import { type Action, type Annotation, applyActions, listBoxes, type Skeleton } from "@lamella/annotation";
-import type { Update, ValueOf } from "./schemas";
+import type { LoggedAction, ValueOf } from "./schemas";
 import { writeBoxes, writeGroups, writeMetadata, writeNode } from "./values";
+import { applyAsVolumeUpdates } from "./volume-outgoing";
 
 function treeValue(skeleton: Skeleton, id: number): Omit<ValueOf<"updateTree">, "actionTracingId"> {
   const { name, color, groupId, type, metadata } = skeleton.tree(id);
@@ -27,10 +28,10 @@ function componentOf(skeleton: Skeleton, start: number): number[] {
 }
 
 /** Applies Lamella's actions, and tells them as WEBKNOSSOS's. */
-export function applyAsUpdates(annotation: Annotation, actions: readonly Action[], timestamp: number): Update[] {
+export function applyAsUpdates(annotation: Annotation, actions: readonly Action[], timestamp: number): LoggedAction[] {
   const { skeleton } = annotation;
   const layer = { actionTracingId: annotation.skeletonLayer.id };
-  const updates: Update[] = [];
+  const updates: LoggedAction[] = [];
   /** WEBKNOSSOS keeps comments and branch points in the tree, and replaces them together with its name. */
   const changedTrees = new Set<number>();
   const noteMarks = (nodeIds: Iterable<number>, ...treeIds: number[]): void => {
@@ -143,7 +144,7 @@ export function applyAsUpdates(annotation: Annotation, actions: readonly Action[
         break;
       }
       default:
-        apply();
+        for (const update of applyAsVolumeUpdates(annotation, action)) updates.push(update);
     }
   }
   for (const id of changedTrees) {

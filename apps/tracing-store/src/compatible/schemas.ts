@@ -1,10 +1,14 @@
 import {
   additionalCoordinatesSchema,
   idSchema,
+  layerIdSchema,
+  layerNameSchema,
   MAX_ACTIONS_PER_TRANSACTION,
   nameSchema,
+  segmentIdSchema,
   textSchema,
   vec3Schema,
+  volumeHeaderSchema,
 } from "@lamella/annotation";
 import { z } from "zod";
 
@@ -84,6 +88,54 @@ const namedBox = z.object({
   }),
 });
 
+const camera = onLayer.extend({
+  editPosition: vec3Schema,
+  editRotation: vec3Schema,
+  zoomLevel: z.number().positive(),
+  editPositionAdditionalCoordinates: additionalCoordinatesSchema.nullish(),
+});
+const boxList = onLayer.extend({ boundingBoxes: z.array(namedBox) });
+const boxVisibility = onLayer.extend({ boundingBoxId: idSchema.nullish(), isVisible: z.boolean() });
+
+const int3 = z.tuple([z.int32(), z.int32(), z.int32()]).readonly();
+const bucket = z.object({
+  position: int3,
+  mag: int3,
+  cubeSize: z.literal(32, "A bucket's cubeSize is 32"),
+  additionalCoordinates: additionalCoordinatesSchema.nullish(),
+});
+
+const segment = onLayer.extend({
+  id: segmentIdSchema,
+  anchorPosition: vec3Schema.nullish(),
+  additionalCoordinates: additionalCoordinatesSchema.nullish(),
+  name: nameSchema.nullish(),
+  color: color.nullish(),
+  groupId: z.int().nullish(),
+  creationTime: z.number().nullish(),
+  metadata: z.array(metadataEntry).nullish(),
+});
+
+const layerParameters = z.object({
+  typ: z.enum(["Skeleton", "Volume"]),
+  name: layerNameSchema.nullish(),
+  fallbackLayerName: nameSchema.nullish(),
+  autoFallbackLayer: z.boolean().nullish(),
+  mappingName: nameSchema.nullish(),
+  magRestrictions: z.object({ min: z.number().nullish(), max: z.number().nullish() }).nullish(),
+  additionalAxes: volumeHeaderSchema.shape.additionalAxes.nullish(),
+});
+
+const MAX_BUCKETS_PER_READ = 1024;
+
+export const bucketRequestsSchema = z
+  .array(bucket.extend({ version: idSchema.nullish() }))
+  .max(MAX_BUCKETS_PER_READ)
+  .refine(
+    (asked) => new Set(asked.map(({ version }) => version ?? null)).size <= 1,
+    "All buckets must be of one version",
+  );
+
 export const valueSchemas = {
   createTree: tree.extend({
     timestamp: z.number().nullish(),
@@ -100,25 +152,40 @@ export const valueSchemas = {
   createEdge: edge,
   deleteEdge: edge,
   updateTreeGroups: onLayer.extend({ treeGroups: groupsWithin(MAX_GROUP_DEPTH) }),
-  updateSkeletonTracing: onLayer.extend({
-    editPosition: vec3Schema,
-    editRotation: vec3Schema,
-    zoomLevel: z.number().positive(),
-    activeNode: idSchema.nullish(),
-    editPositionAdditionalCoordinates: additionalCoordinatesSchema.nullish(),
-  }),
+  updateSkeletonTracing: camera.extend({ activeNode: idSchema.nullish() }),
   updateTreeVisibility: onLayer.extend({ treeId: idSchema, isVisible: z.boolean() }),
   updateTreeGroupVisibility: onLayer.extend({ treeGroupId: z.int().nullish(), isVisible: z.boolean() }),
   updateTreeEdgesVisibility: onLayer.extend({ treeId: idSchema, edgesAreVisible: z.boolean() }),
-  updateUserBoundingBoxesInSkeletonTracing: onLayer.extend({ boundingBoxes: z.array(namedBox) }),
-  updateUserBoundingBoxVisibilityInSkeletonTracing: onLayer.extend({
-    boundingBoxId: idSchema.nullish(),
-    isVisible: z.boolean(),
-  }),
+  updateUserBoundingBoxesInSkeletonTracing: boxList,
+  updateUserBoundingBoxVisibilityInSkeletonTracing: boxVisibility,
+  updateBucket: bucket.extend({ ...onLayer.shape, base64Data: z.base64() }),
+  deleteSegmentData: onLayer.extend({ id: segmentIdSchema }),
+  createSegment: segment,
+  updateSegment: segment,
+  deleteSegment: onLayer.extend({ id: segmentIdSchema }),
+  updateSegmentGroups: onLayer.extend({ segmentGroups: groupsWithin(MAX_GROUP_DEPTH) }),
+  updateVolumeTracing: camera.extend({ activeSegmentId: segmentIdSchema, largestSegmentId: segmentIdSchema.nullish() }),
+  updateMappingName: onLayer.extend({ mappingName: nameSchema.nullish(), isEditable: z.boolean().nullish() }),
+  updateUserBoundingBoxesInVolumeTracing: boxList,
+  updateUserBoundingBoxVisibilityInVolumeTracing: boxVisibility,
+  removeFallbackLayer: onLayer,
+  importVolumeTracing: onLayer.extend({ largestSegmentId: segmentIdSchema.nullish() }),
+  addSegmentIndex: onLayer,
+  /** The server sets `tracingId`. */
+  addLayerToAnnotation: z.object({ layerParameters, tracingId: layerIdSchema }),
+  deleteLayerFromAnnotation: z.object({ tracingId: z.string() }),
+  updateLayerMetadata: z.object({ tracingId: z.string(), layerName: layerNameSchema }),
+  resetToBase: z.object({}),
   updateMetadataOfAnnotation: z.object({ description: textSchema.nullish(), name: nameSchema.nullish() }),
   updateTdCamera: z.object({}),
   revertToVersion: z.object({ sourceVersion: idSchema }),
 };
+
+/** An action as it is sent and listed, before it is checked. */
+export interface LoggedAction {
+  readonly name: string;
+  readonly value: object;
+}
 
 export type UpdateName = keyof typeof valueSchemas;
 export type ValueOf<Name extends UpdateName> = z.infer<(typeof valueSchemas)[Name]>;

@@ -1,10 +1,10 @@
-import { type Author, describeIssue, MAX_ACTIONS_PER_TRANSACTION, refuse } from "@lamella/annotation";
+import { type Author, describeIssue, MAX_ACTIONS_PER_TRANSACTION, randomUuid, refuse } from "@lamella/annotation";
 import type { AnnotationLog } from "@lamella/history";
+import type { DatasetFinder } from "../catalog/datasets";
 import { HttpError } from "../http";
-import type { LoggedAction } from "./action-log";
 import { translateUpdates } from "./incoming";
 import type { ParkedGroups } from "./parked-groups";
-import { type Update, type UpdateGroup, type UpdateName, valueSchemas } from "./schemas";
+import { type LoggedAction, type Update, type UpdateGroup, type UpdateName, valueSchemas } from "./schemas";
 
 function parseUpdate({ name, value }: LoggedAction, index: number): Update {
   if (!Object.hasOwn(valueSchemas, name))
@@ -15,13 +15,18 @@ function parseUpdate({ name, value }: LoggedAction, index: number): Update {
     : refuse(`Action ${index} (${name}): ${describeIssue(parsed.error)}`);
 }
 
+type Sent = UpdateGroup["actions"][number];
+
+const withLayerId = (action: Sent): Sent =>
+  action.name === "addLayerToAnnotation" ? { ...action, value: { ...action.value, tracingId: randomUuid() } } : action;
+
 const conflict = (expected: number, received: number): HttpError =>
   new HttpError(409, `Incorrect version. Expected: ${expected}; Got: ${received}`);
 
 /** Handles one group under WEBKNOSSOS's strict rule: it must make the next version, or have been handled before. */
 export async function takeGroup(
   log: AnnotationLog,
-  parked: ParkedGroups,
+  { parked, datasetOf }: { parked: ParkedGroups; datasetOf: DatasetFinder },
   author: Author,
   group: UpdateGroup,
 ): Promise<void> {
@@ -33,21 +38,30 @@ export async function takeGroup(
     return parked.park(key, group);
   }
 
-  const sent = [...parked.before(key, group), group].flatMap(({ actions }) => actions);
+  const sent = [...parked.before(key, group), group].flatMap(({ actions }) => actions.map(withLayerId));
+  const logged = sent.map(({ name, value: { base64Data: _, ...value } }) => ({ name, value }));
+  // Asked for here, so that no commit waits for the web app.
+  const dataset = sent.some(({ name }) => name === "addLayerToAnnotation")
+    ? (await datasetOf(log.id)).dataset
+    : undefined;
   const outcome = await log.commit({
     id,
     author,
     strictVersion: group.version,
     original:
-      group.info && sent[0] ? sent.with(0, { ...sent[0], value: { ...sent[0].value, info: group.info } }) : sent,
-    prepare(annotation) {
+      group.info && logged[0]
+        ? logged.with(0, { ...logged[0], value: { ...logged[0].value, info: group.info } })
+        : logged,
+    async prepare(annotation) {
       if (sent.length > MAX_ACTIONS_PER_TRANSACTION)
         refuse(`A transaction has at most ${MAX_ACTIONS_PER_TRANSACTION} actions`);
       const updates = sent.map(parseUpdate);
       const [first] = updates;
       if (updates.length === 1 && first.name === "revertToVersion")
         return { id, kind: "restore", version: first.value.sourceVersion };
-      return { id, kind: "edit", actions: translateUpdates(annotation, updates) };
+      if (updates.length === 1 && first.name === "resetToBase")
+        return { id, kind: "restore", version: log.earliestVersion };
+      return { id, kind: "edit", actions: await translateUpdates(annotation, updates, dataset?.layers ?? []) };
     },
   });
   parked.drop(key);

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Color, type Group, type Metadata, makeNode, type NamedBox, type SkeletonNode } from "@lamella/annotation";
 import type { NestedGroup, ValueOf } from "./schemas";
 
@@ -84,3 +85,12 @@ export const writeBoxes = (boxes: readonly NamedBox[]): Boxes =>
     color: [...color],
     boundingBox: { topLeft: [...topLeft], width, height, depth },
   }));
+
+/** The fields of `wanted` that differ from `current`, so that the history tells what really changed. */
+export const differences = <T extends object>(current: T, wanted: Partial<T>): Partial<T> =>
+  Object.fromEntries(
+    Object.entries(wanted).filter(([field, value]) => !isDeepStrictEqual(current[field as keyof T], value)),
+  ) as Partial<T>;
+
+/** A number, as WEBKNOSSOS writes ids, wherever that is exact. */
+export const writeId = (id: string): number | string => (Number.isSafeInteger(Number(id)) ? Number(id) : id);

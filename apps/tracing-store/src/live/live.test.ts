@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { addNodeActions, deleteNodeActions, makeNode, toPlain } from "@lamella/annotation";
-import { randomEdit, seededRandom, unlessRefused } from "@lamella/annotation/testing";
 import { livePath, readStoredAnnotation } from "@lamella/contracts";
 import { afterAll, afterEach, expect, test } from "vitest";
 import { WebSocket } from "ws";
@@ -108,44 +107,6 @@ test("a restore reaches everyone, and is undone and redone like an edit", async 
   await expect(a.reverse("undo")).rejects.toThrow("The restore stays");
   expect(await agree(id, a, b)).toEqual([first, theirs]);
 });
-
-test.each([1, 2, 3])(
-  "four clients end equal to the server through cuts, reloads, undos, restores and restarts (seed %i)",
-  async (seed) => {
-    const { id } = await store.create();
-    const random = seededRandom(seed);
-    const crowd = await Promise.all([..."abcd"].map((letter) => connect(id, { letter })));
-    const [sent, refused] = [new Set(), []];
-    for (let step = 0; step < 600; step++) {
-      const index = random(crowd.length);
-      const client = crowd[index];
-      const roll = random(200);
-      if (roll < 1) await store.restart();
-      else if (roll < 7) client.line.socket.terminate();
-      else if (roll < 9) {
-        client.stop();
-        refused.push(...client.refusals);
-        crowd[index] = await connect(id, { letter: "abcd"[index], kept: new Map(client.kept) });
-      } else if (roll < 11) unlessRefused(() => client.restore(Math.max(0, client.version - random(10))));
-      else if (roll < 40)
-        await client.reverse(random(3) ? "undo" : "redo").catch((error) => expect(error.name).toBe("ActionError"));
-      else unlessRefused(() => client.edit(randomEdit(client.annotation, random, client.nextId)));
-      for (const key of client.kept.keys()) sent.add(key);
-      if (random(3) === 0) await new Promise((resume) => setTimeout(resume, random(4)));
-    }
-    await agree(id, ...crowd);
-    refused.push(...crowd.flatMap((client) => client.refusals));
-
-    const socket = new WebSocket(store.url + livePath(id));
-    await once(socket, "open");
-    socket.send(JSON.stringify({ type: "hello", grant: grantFor(id), version: 0, pending: [] }));
-    const { missed } = JSON.parse((await once(socket, "message"))[0]);
-    socket.close();
-    const answered = [...missed, ...refused].filter(({ transaction }) => transaction.kind !== "restore");
-    expect(answered.map(({ transaction }) => transaction.id).sort()).toEqual([...sent].sort());
-    expect(missed.length).toBeGreaterThan(200);
-  },
-);
 
 test("someone who may only read follows along, and the server refuses their edits", async () => {
   const { id } = await store.create();

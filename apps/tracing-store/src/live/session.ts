@@ -5,25 +5,25 @@ import {
   type Entry,
   MAX_MESSAGE_BYTES,
   refuse,
-  type ServerMessage,
   transactionSchema,
 } from "@lamella/annotation";
 import type { GrantOf } from "@lamella/contracts";
 import { verifyGrant } from "@lamella/contracts/node";
 import { type AnnotationLog, type History, MissingError } from "@lamella/history";
 import type { WebSocket } from "ws";
+import { Outlet } from "./outlet";
+import type { Rooms, Seat } from "./room";
 
 export interface LiveOptions {
   readonly history: History;
   readonly secret: string;
+  readonly rooms: Rooms;
   onError(error: unknown): void;
 }
 
 const HELLO_WITHIN_MS = 10_000;
 /** A client that has missed more loads the annotation whole. */
 const MAX_MISSED = { versions: 1000, characters: 4 * 2 ** 20 };
-/** A client that reads too slowly is dropped, and catches up when it comes back. */
-const MAX_UNSENT_BYTES = 2 * MAX_MESSAGE_BYTES;
 /** Beyond these the socket is not read until answers have gone out. */
 const MAX_UNANSWERED = { messages: 256, bytes: MAX_MESSAGE_BYTES };
 
@@ -32,15 +32,16 @@ class Dismissal extends Error {}
 
 type Hello = Extract<ClientMessage, { type: "hello" }>;
 
-/** One entry goes to many sockets, and is encoded once. */
-const encodedEntries = new WeakMap<Entry, string>();
-
 class Session {
   #grant?: GrantOf<"annotation">;
   #expiry: NodeJS.Timeout;
   /** Resolves once the client has been welcomed. */
   #log?: Promise<AnnotationLog>;
   readonly #unanswered = { messages: 0, bytes: 0 };
+  readonly #outlet: Outlet;
+  #seat?: Seat;
+  /** Of the commit that is coming in parts. */
+  #parts = "";
   readonly #closed: Promise<unknown>;
 
   constructor(
@@ -48,19 +49,23 @@ class Session {
     private readonly annotationId: string,
     private readonly options: LiveOptions,
   ) {
+    this.#outlet = new Outlet(socket, (error) => this.#end(error));
     this.#expiry = setTimeout(() => this.#end(new Dismissal("No hello came")), HELLO_WITHIN_MS);
     this.#closed = new Promise((resolve) => socket.once("close", resolve)).then(() => clearTimeout(this.#expiry));
   }
 
   async receive(data: Buffer): Promise<void> {
     if (this.socket.readyState !== this.socket.OPEN) return;
-    this.#account(1, data.length);
+    const size = data.length + this.#parts.length;
+    this.#account(1, size);
     try {
-      await this.#handle(parseMessage(data));
+      const message = parseMessage(data.toString());
+      const whole = message.type === "part" ? this.#takePart(message) : message;
+      if (whole) await this.#handle(whole);
     } catch (error) {
       this.#end(error);
     } finally {
-      this.#account(-1, -data.length);
+      this.#account(-1, -size);
     }
   }
 
@@ -70,6 +75,16 @@ class Session {
     const isBusy = this.#unanswered.messages > MAX_UNANSWERED.messages || this.#unanswered.bytes > MAX_UNANSWERED.bytes;
     if (isBusy) this.socket.pause();
     else if (this.socket.isPaused) this.socket.resume();
+  }
+
+  /** The whole message, after its last part. */
+  #takePart({ text, isLast }: Extract<ClientMessage, { type: "part" }>): ClientMessage | undefined {
+    if (!this.#grant) throw new Dismissal("The first message must be hello");
+    const joined = this.#parts + text;
+    if (joined.length > MAX_MESSAGE_BYTES) throw new Dismissal("A message is too large");
+    this.#parts = isLast ? "" : joined;
+    this.#outlet.answer({ type: "partArrived" });
+    return isLast ? parseMessage(joined) : undefined;
   }
 
   async #handle(message: ClientMessage): Promise<void> {
@@ -84,25 +99,29 @@ class Session {
     // Every message waits for this one promise and nothing else, which keeps them in order.
     const log = await this.#log;
     if (message.type === "grant") {
-      this.#send({ type: "access", access });
+      this.#outlet.answer({ type: "access", access });
+    } else if (message.type === "presence") {
+      this.#seat?.move(message.presence);
     } else if (message.type === "commit") {
       const { id } = message.transaction;
-      if (access !== "write") return this.#send({ type: "refused", id, reason: "You may not edit this annotation" });
+      if (access !== "write")
+        return this.#outlet.answer({ type: "refused", id, reason: "You may not edit this annotation" });
       const parsed = transactionSchema.safeParse(message.transaction);
       const outcome = await log.commit({
         id,
         author: user,
         prepare: () => (parsed.success ? parsed.data : refuse(describeIssue(parsed.error))),
       });
-      if (outcome.status === "refused") this.#send({ type: "refused", id, reason: outcome.reason });
+      if (outcome.status === "refused") this.#outlet.answer({ type: "refused", id, reason: outcome.reason });
+      else if (outcome.status === "committed" && outcome.isRepeat) this.#outlet.answer({ type: "repeated", id });
     } else if (access !== "write") {
       throw new Dismissal("Only editors lease ids");
     } else if (message.type === "lease") {
-      this.#send({ type: "lease", ...(await log.lease(message.kind, message.count)) });
+      this.#outlet.answer({ type: "lease", ...(await log.lease(message.kind, message.count)) });
     } else if (message.type === "leaseSegments") {
       const range = await log.leaseSegments(message.layerId, message.count, BigInt(message.above));
-      this.#send({ type: "segmentLease", ...range });
-    } else {
+      this.#outlet.answer({ type: "segmentLease", ...range });
+    } else if (message.type === "release") {
       await log.release(message.ranges, message.segments);
     }
   }
@@ -124,11 +143,13 @@ class Session {
       const stay = async (log: AnnotationLog): Promise<void> => {
         const unsubscribe = await log.withNewest(async () => {
           await this.#welcome(log, hello, grant);
-          return log.subscribe((entry) => this.#push(entry));
+          return log.subscribe((entry) => this.#outlet.push(log, entry));
         });
+        this.#seat = this.options.rooms.enter(log.id, grant.user, (message) => this.#outlet.tellOfPeer(message));
         resolve(log);
         await this.#closed;
         unsubscribe();
+        this.#seat.leave();
       };
       this.options.history.use(this.annotationId, stay).catch(reject);
     });
@@ -139,22 +160,7 @@ class Session {
     const committed: string[] = [];
     for (const id of hello.pending) if ("version" in ((await log.answerTo(user.id, id)) ?? {})) committed.push(id);
     const missed = await entriesSince(log, hello.version);
-    this.#send({ type: "welcome", version, access, committed, missed });
-  }
-
-  #push(entry: Entry): void {
-    const text = encodedEntries.get(entry) ?? JSON.stringify({ type: "entry", entry } satisfies ServerMessage);
-    encodedEntries.set(entry, text);
-    this.#sendText(text);
-  }
-
-  #send(message: ServerMessage): void {
-    this.#sendText(JSON.stringify(message));
-  }
-
-  #sendText(text: string): void {
-    if (this.socket.bufferedAmount > MAX_UNSENT_BYTES) this.socket.terminate();
-    else if (this.socket.readyState === this.socket.OPEN) this.socket.send(text);
+    this.#outlet.answer({ type: "welcome", version, earliestVersion: log.earliestVersion, access, committed, missed });
   }
 
   #end(error: unknown): void {
@@ -167,7 +173,8 @@ class Session {
 
 /** Null if they are too many or too large. Read one at a time, since each may be as large as a message. */
 async function entriesSince(log: AnnotationLog, known: number | null): Promise<Entry[] | null> {
-  if (known === null || known > log.version || log.version - known > MAX_MISSED.versions) return null;
+  if (known === null || known < log.earliestVersion || known > log.version || log.version - known > MAX_MISSED.versions)
+    return null;
   const missed: Entry[] = [];
   let characters = 0;
   for (let version = known + 1; version <= log.version; version++) {
@@ -179,10 +186,10 @@ async function entriesSince(log: AnnotationLog, known: number | null): Promise<E
   return missed;
 }
 
-function parseMessage(data: Buffer): ClientMessage {
+function parseMessage(text: string): ClientMessage {
   let json: unknown;
   try {
-    json = JSON.parse(data.toString());
+    json = JSON.parse(text);
   } catch {
     throw new Dismissal("A message is not JSON");
   }

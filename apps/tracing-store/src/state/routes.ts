@@ -1,22 +1,23 @@
 import { decodeAnnotation, encodeAnnotation } from "@lamella/annotation";
-import { GRANT_HEADER, recordId, statePath, VERSION_HEADER } from "@lamella/contracts";
+import { copyPath, GRANT_HEADER, recordId, statePath, VERSION_HEADER } from "@lamella/contracts";
 import { verifyGrant } from "@lamella/contracts/node";
 import type { History } from "@lamella/history";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { z } from "zod";
-import { summarize } from "../catalog/summaries";
-import { annotationIdOf, HttpError, parseOr400, versionParameter } from "../http";
+import type { DatasetFinder } from "../catalog/datasets";
+import { duplicate, summarize } from "../catalog/summaries";
+import { annotationIdOf, HttpError, MAX_STATE_BYTES, parseOr400, versionParameter } from "../http";
+import { addArchiveRoutes } from "./archive-routes";
 import { addVoxelRoutes } from "./voxel-routes";
 
-const MAX_STATE_BYTES = 2 ** 31 - 1;
-
 const readQuery = z.object({ version: versionParameter });
+const copyQuery = readQuery.extend({ copyId: recordId });
 const createQuery = z.object({ authorId: recordId, authorName: z.string() });
 
 /** Whole annotations, as bytes. */
 export function addStateRoutes(
   server: FastifyInstance,
-  { history, secret }: { history: History; secret: string },
+  { history, secret, datasetOf }: { history: History; secret: string; datasetOf: DatasetFinder },
 ): void {
   server.addContentTypeParser("application/octet-stream", { parseAs: "buffer" }, (_, body, done) => done(null, body));
 
@@ -24,14 +25,25 @@ export function addStateRoutes(
   server.addHook("onRequest", async (request: FastifyRequest) => {
     const grant = verifyGrant(request.headers[GRANT_HEADER], secret);
     if (!grant) throw new HttpError(401, "The grant is missing or has expired");
-    const isReader =
-      request.method !== "PUT" && grant.kind === "annotation" && grant.annotationId === annotationIdOf(request);
-    if (!isReader && grant.kind !== "service") throw new HttpError(403, "The grant does not allow this");
+    const { needs } = request.routeOptions.config;
+    const isAllowed =
+      grant.kind === "annotation" &&
+      grant.annotationId === annotationIdOf(request) &&
+      (needs === "read" || needs === grant.access);
+    if (!isAllowed && grant.kind !== "service") throw new HttpError(403, "The grant does not allow this");
   });
 
   addVoxelRoutes(server, history);
+  addArchiveRoutes(server, history, datasetOf);
 
-  server.get(statePath(":id"), (request, reply) =>
+  server.post(copyPath(":id"), (request) =>
+    history.use(annotationIdOf(request), (log) => {
+      const { copyId, version = log.version } = parseOr400(copyQuery, request.query);
+      return duplicate(history, log, copyId, version);
+    }),
+  );
+
+  server.get(statePath(":id"), { config: { needs: "read" } }, (request, reply) =>
     history.use(annotationIdOf(request), async (log) => {
       const wanted = parseOr400(readQuery, request.query).version;
       const newest = await log.withNewest((annotation, { version }) =>

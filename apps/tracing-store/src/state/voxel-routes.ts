@@ -13,7 +13,7 @@ const keysBody = z.array(z.string().regex(/^[^\0]{1,800}$/)).max(MAX_LABEL_BUCKE
 
 /** Painted buckets and the segment index, at any version. */
 export function addVoxelRoutes(server: FastifyInstance, history: History): void {
-  server.post(labelBucketsPath(":id"), (request, reply) =>
+  server.post(labelBucketsPath(":id"), { config: { needs: "read" } }, (request, reply) =>
     history.use(annotationIdOf(request), async (log) => {
       const voxels = await log.voxels(parseOr400(versionQuery, request.query).version ?? log.version);
       const parts: Uint8Array[] = [];
@@ -23,7 +23,7 @@ export function addVoxelRoutes(server: FastifyInstance, history: History): void 
     }),
   );
 
-  server.get(bucketListPath(":id"), (request) =>
+  server.get(bucketListPath(":id"), { config: { needs: "read" } }, (request) =>
     history.use(annotationIdOf(request), async (log) => {
       const { version = log.version, layerId, segmentId } = parseOr400(listQuery, request.query);
       return (await log.voxels(version)).list(layerId, segmentId === undefined ? undefined : BigInt(segmentId));

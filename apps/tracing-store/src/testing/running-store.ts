@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Annotation, toPlain } from "@lamella/annotation";
+import { SMALL_LAYER } from "@lamella/annotation/testing";
 import { createStoredAnnotation, readStoredAnnotation, storedVoxels } from "@lamella/contracts";
 import { signGrant } from "@lamella/contracts/node";
 import { openLmdbFossil } from "@lamella/fossil";
@@ -10,6 +11,15 @@ import { createTracingStore } from "../server";
 
 const secret = "s".repeat(32);
 export const person = (letter) => ({ id: letter.repeat(24), name: `User ${letter}` });
+
+/** Nothing serves its voxels: tests of fallback layers run against the whole server. */
+export const dataset = {
+  id: "d".repeat(24),
+  name: "cortex",
+  voxelSize: [4, 4, 40],
+  unit: "nanometer",
+  layers: [SMALL_LAYER],
+};
 
 export const grantFor = (annotationId, letter = "a", access = "write", lifetimeMs?) =>
   signGrant({ kind: "annotation", annotationId, user: person(letter), access }, secret, lifetimeMs);
@@ -24,6 +34,8 @@ export async function startStore() {
       if (catalog.isDown) throw new Error("down for this test");
       catalog.summaries.set(summary.annotationId, summary);
     },
+    datasetOf: async () => ({ dataset, directory: dataset.name }),
+    recordDuplicate: async ({ summary }) => void catalog.summaries.set(summary.annotationId, summary),
     grantForToken: async ({ token, annotationId }) =>
       ["write", "read"].includes(token) ? { grant: grantFor(annotationId, "a", token) } : { refused: "unknown token" },
   };
@@ -31,7 +43,7 @@ export async function startStore() {
     const fossil = openLmdbFossil(folder);
     const server = await createTracingStore({ fossil, secret, catalog });
     const url = await server.listen({ host: "127.0.0.1", port: 0 });
-    return { url, close: () => server.close().then(() => fossil.close()) };
+    return { url, server, close: () => server.close().then(() => fossil.close()) };
   };
   let running = await launch();
   const asService = () => ({ url: running.url, grant: signGrant({ kind: "service" }, secret) });
@@ -48,6 +60,7 @@ export async function startStore() {
     load: (id, version?) => readStoredAnnotation(asService(), id, version),
     voxels: (id, version) => storedVoxels(asService(), id, version),
     plain: async (id, version?) => toPlain((await readStoredAnnotation(asService(), id, version)).annotation),
+    sockets: () => running.server.websocketServer.clients,
     async restart() {
       await running.close();
       running = await launch();

@@ -15,10 +15,13 @@ import { TableCard } from "../lists/table-card";
 import { useListState } from "../lists/use-list-state";
 import type { AnnotationInfo } from "./annotation-info";
 
-const COUNTS: { key: keyof SkeletonStatistics; label: string; width: number }[] = [
+type Counts = Partial<SkeletonStatistics & { segmentCount: number }>;
+
+const COUNTS: { key: keyof Counts; label: string; width: number }[] = [
   { key: "treeCount", label: "Trees", width: 90 },
   { key: "nodeCount", label: "Nodes", width: 110 },
   { key: "branchPointCount", label: "Branch points", width: 135 },
+  { key: "segmentCount", label: "Segments", width: 100 },
 ];
 
 /** The statistics arrive a moment after the edit that changes them. */
@@ -46,14 +49,14 @@ function Row({ annotation }: { annotation: AnnotationInfo }): ReactNode {
       </Table.Td>
       {COUNTS.map(({ key }) => (
         <Table.Td key={key} ta="right">
-          {layers.reduce((sum, { statistics }) => sum + statistics[key], 0).toLocaleString()}
+          {layers.reduce((sum, { statistics }) => sum + ((statistics as Counts)[key] ?? 0), 0).toLocaleString()}
         </Table.Td>
       ))}
       <Table.Td>
         <Moment time={modified} />
       </Table.Td>
       <Table.Td>
-        <Tooltip label="Download as NML" events={{ hover: true, focus: true, touch: false }}>
+        <Tooltip label="Download" events={{ hover: true, focus: true, touch: false }}>
           <ActionIcon
             component="a"
             href={`/api/v14/annotations/${id}/download`}

@@ -1,11 +1,31 @@
-import { actorOfToken, getAnnotation, updateAnnotationCopy } from "@lamella/catalog";
+import {
+  actorOfToken,
+  datasetOfAnnotation,
+  getAnnotation,
+  RefusedError,
+  recordAnnotation,
+  updateAnnotationCopy,
+} from "@lamella/catalog";
 import type { AnnotationCatalogService } from "@lamella/contracts";
+import { datasetInfo } from "../datasets/dataset-info";
 import { asRefusal } from "../server/http";
 import type { Services } from "../server/services";
 import { annotationGrant } from "./annotation-info";
 
 export const annotationCatalogService = ({ catalog, config }: Services): AnnotationCatalogService => ({
   storeSummary: (summary) => updateAnnotationCopy(catalog, summary.annotationId, summary),
+
+  async datasetOf({ annotationId }) {
+    const record = await datasetOfAnnotation(catalog, annotationId);
+    return { dataset: datasetInfo(record), directory: record.directory };
+  },
+
+  async recordDuplicate({ token, sourceId, summary }) {
+    const actor = await actorOfToken(catalog, token);
+    if (!actor) throw new RefusedError("unauthenticated", "The API token is not valid.");
+    const { datasetId } = await getAnnotation(catalog, actor, sourceId);
+    await recordAnnotation(catalog, actor, { id: summary.annotationId, datasetId }, summary);
+  },
 
   async grantForToken({ token, annotationId }) {
     const actor = await actorOfToken(catalog, token);

@@ -12,7 +12,7 @@ import { AXES, nanometersPer, unitSymbol } from "@lamella/geometry";
 import { z } from "zod";
 import { datasetInfo } from "../datasets/dataset-info";
 import type { Services } from "../server/services";
-import { createAnnotation } from "./tracing-store";
+import { createAnnotation, unpackVolumes } from "./tracing-store";
 
 export type ImportOutcome =
   | { readonly status: "imported"; readonly id: string; readonly notices: string[] }
@@ -65,6 +65,7 @@ export async function importAnnotation(services: Services, actor: Actor, form: F
     ? await getReadyDataset(services.catalog, actor, datasetId)
     : await datasetOf(services.catalog, actor, read.dataset);
   if (typeof dataset === "string") return { status: "needs dataset", reason: dataset };
-  const notices = [...read.notices, ...voxelSizeNotices(read.dataset, datasetInfo(dataset))];
-  return { status: "imported", id: await createAnnotation(services, actor, dataset.id, read.annotation), notices };
+  const whole = await unpackVolumes(services.config, read, datasetInfo(dataset));
+  const notices = [...whole.notices, ...voxelSizeNotices(read.dataset, datasetInfo(dataset))];
+  return { status: "imported", id: await createAnnotation(services, actor, dataset.id, whole.annotation), notices };
 }

@@ -7,7 +7,8 @@ import { router, userProcedure } from "../api/procedures";
 import { listInput } from "../lists/list-input";
 import { annotationGrant, annotationInfo } from "./annotation-info";
 import { importAnnotation } from "./import";
-import { createAnnotation } from "./tracing-store";
+import { mergeAnnotations, mergeIdsSchema } from "./merge";
+import { createAnnotation, duplicateAnnotation } from "./tracing-store";
 
 const coordinate = z
   .number()
@@ -43,6 +44,16 @@ export const annotationsRouter = router({
       annotation.properties.startView = { ...annotation.properties.startView, position };
       return { id: await createAnnotation(ctx, ctx.actor, dataset.id, annotation) };
     }),
+
+  /** At a version, by default the newest, with the history up to it. */
+  duplicate: annotationProcedure
+    .input(z.object({ version: z.int().nonnegative().optional() }))
+    .mutation(async ({ ctx, input }) => ({ id: await duplicateAnnotation(ctx, ctx.actor, ctx.record, input.version) })),
+
+  /** With `relabel`, segments of different annotations stay apart although they have one id. */
+  merge: userProcedure
+    .input(z.object({ ids: mergeIdsSchema, relabel: z.boolean().default(true) }))
+    .mutation(async ({ ctx, input }) => ({ id: await mergeAnnotations(ctx, ctx.actor, input) })),
 
   import: userProcedure
     .input(z.instanceof(FormData))

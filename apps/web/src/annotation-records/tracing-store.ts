@@ -1,21 +1,27 @@
-import type { Annotation } from "@lamella/annotation";
-import { type Actor, newRecordId, RefusedError, recordAnnotation } from "@lamella/catalog";
+import type { Annotation, ImportedAnnotation } from "@lamella/annotation";
+import { type Actor, type AnnotationRecord, newRecordId, RefusedError, recordAnnotation } from "@lamella/catalog";
 import {
   createStoredAnnotation,
+  type DatasetInfo,
+  duplicateStoredAnnotation,
   readStoredAnnotation,
+  requestAnnotationZip,
   type TracingStoreAccess,
   TracingStoreError,
+  withDeclaredVolumes,
+  type ZipRequest,
 } from "@lamella/contracts";
 import { type ServiceConfig, signGrant } from "@lamella/contracts/node";
 import type { Services } from "../server/services";
 
 const accessAsService = ({ tracingStoreUrl, secret }: ServiceConfig): TracingStoreAccess => ({
   url: tracingStoreUrl,
-  grant: signGrant({ kind: "service" }, secret),
+  grant: () => signGrant({ kind: "service" }, secret),
 });
 
 /** Passes on what the user can act on. Anything else stays an unexpected failure. */
 function explain(error: unknown): never {
+  if (error instanceof TracingStoreError && error.status === 400) throw new RefusedError("invalid", error.message);
   if (error instanceof TracingStoreError && error.status === 404) throw new RefusedError("not-found", error.message);
   if (error instanceof TracingStoreError && error.status === 413) throw new RefusedError("too-large", error.message);
   if (error instanceof TypeError && error.message === "fetch failed") {
@@ -39,6 +45,33 @@ export async function createAnnotation(
   return id;
 }
 
-/** The caller has checked that the user may read it. */
-export const readAnnotation = async (config: ServiceConfig, id: string, version?: number): Promise<Annotation> =>
-  (await readStoredAnnotation(accessAsService(config), id, version).catch(explain)).annotation;
+/** The actor's own copy of a version, by default the newest. Returns its id. */
+export async function duplicateAnnotation(
+  { catalog, config }: Services,
+  actor: Actor,
+  { id, datasetId }: AnnotationRecord,
+  version?: number,
+): Promise<string> {
+  const copyId = newRecordId();
+  const summary = await duplicateStoredAnnotation(accessAsService(config), { id, copyId, version }).catch(explain);
+  await recordAnnotation(catalog, actor, { id: copyId, datasetId }, summary);
+  return copyId;
+}
+
+export const unpackVolumes = (
+  config: ServiceConfig,
+  imported: ImportedAnnotation,
+  { layers }: DatasetInfo,
+): ReturnType<typeof withDeclaredVolumes> =>
+  withDeclaredVolumes(accessAsService(config), newRecordId(), imported, layers).catch(explain);
+
+// For these two, the caller has checked that the user may read the annotation.
+
+export const readAnnotation = (
+  config: ServiceConfig,
+  id: string,
+  version?: number,
+): ReturnType<typeof readStoredAnnotation> => readStoredAnnotation(accessAsService(config), id, version).catch(explain);
+
+export const annotationZip = (config: ServiceConfig, id: string, request: ZipRequest): Promise<Response> =>
+  requestAnnotationZip(accessAsService(config), id, request).catch(explain);

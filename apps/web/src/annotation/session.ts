@@ -72,7 +72,7 @@ export class AnnotationSession {
       if (this.sync.pendingCount > 0 && this.#outbox.isUnsafe) event.preventDefault();
     };
     addEventListener("beforeunload", guard, { signal });
-    void this.sync.start();
+    this.sync.start();
     return () => {
       lifetime.abort();
       this.sync.stop();

@@ -1,9 +1,9 @@
-import { writeNml } from "@lamella/annotation";
-import { getAnnotation, getDataset, RefusedError } from "@lamella/catalog";
+import { streamOfText, writeNml } from "@lamella/annotation";
+import { type AnnotationRecord, getAnnotation, getDataset, RefusedError } from "@lamella/catalog";
 import { z } from "zod";
 import { annotationInfo } from "../annotation-records/annotation-info";
 import { importAnnotation } from "../annotation-records/import";
-import { readAnnotation } from "../annotation-records/tracing-store";
+import { annotationZip, duplicateAnnotation, readAnnotation } from "../annotation-records/tracing-store";
 import { datasetInfo } from "../datasets/dataset-info";
 import { limited, MAX_UPLOAD_BYTES } from "../server/http";
 import { attachment } from "./attachment";
@@ -21,15 +21,35 @@ function person({ id, name, email }: { id: string; name: string; email: string }
   return { id, firstName: words.join(" "), lastName, email };
 }
 
-/** Writes no faster than the client reads. */
-function streamOf(chunks: Iterable<string>): ReadableStream<Uint8Array> {
-  const iterator = chunks[Symbol.iterator]();
-  return new ReadableStream({
-    pull(controller) {
-      const { done, value } = iterator.next();
-      if (done) controller.close();
-      else controller.enqueue(Buffer.from(value));
-    },
+const downloadSchema = z.object({
+  version: versionSchema,
+  skipVolumeData: z.stringbool().default(false),
+  volumeDataZipFormat: z.enum(["wkw", "zarr3"]).default("wkw"),
+});
+
+function infoOf(record: AnnotationRecord, request: Request): Response {
+  const { id, name, description, version, created, modified, dataset, layers, access } = annotationInfo(record);
+  return Response.json({
+    id,
+    name,
+    description,
+    version,
+    created,
+    modified,
+    typ: "Explorational",
+    state: "Active",
+    owner: person(record.owner),
+    organization: ORGANIZATION,
+    datasetId: dataset.id,
+    dataSetName: dataset.name,
+    dataStore: dataStoreOf(request),
+    annotationLayers: layers.map((layer) => ({
+      tracingId: layer.id,
+      typ: layer.type,
+      name: layer.name,
+      stats: layer.statistics,
+    })),
+    restrictions: { allowAccess: true, allowDownload: true, allowUpdate: access === "write" },
   });
 }
 
@@ -48,49 +68,39 @@ export const annotationRoutes: Routes = {
 
   async "GET annotations/:id/info"({ catalog, actor, request, id }) {
     const record = await getAnnotation(catalog, actor, id);
-    const { name, description, version, created, modified, dataset, layers, access } = annotationInfo(record);
-    return Response.json({
-      id,
-      name,
-      description,
-      version,
-      created,
-      modified,
-      typ: "Explorational",
-      state: "Active",
-      owner: person(record.owner),
-      organization: ORGANIZATION,
-      datasetId: dataset.id,
-      dataSetName: dataset.name,
-      dataStore: dataStoreOf(request),
-      annotationLayers: layers.map((layer) => ({
-        tracingId: layer.id,
-        typ: layer.type,
-        name: layer.name,
-        stats: layer.statistics,
-      })),
-      restrictions: { allowAccess: true, allowDownload: true, allowUpdate: access === "write" },
-    });
+    return infoOf(record, request);
   },
 
-  async "GET annotations/:id/download"({ catalog, config, actor, query, id }) {
+  async "POST annotations/:id/duplicate"(call) {
+    const { catalog, actor, query, request, id } = call;
     const version = versionSchema.parse(query.get("version") || undefined);
+    const copyId = await duplicateAnnotation(call, actor, await getAnnotation(catalog, actor, id), version);
+    return infoOf(await getAnnotation(catalog, actor, copyId), request);
+  },
+
+  /** An NML or, with volume layers, a ZIP. */
+  async "GET annotations/:id/download"({ catalog, config, actor, query, id }) {
+    const asked = downloadSchema.parse(Object.fromEntries([...query].filter(([, value]) => value !== "")));
     const record = await getAnnotation(catalog, actor, id);
     // An annotation can be taken away even while its dataset's files are not there.
-    const dataset = datasetInfo(await getDataset(catalog, actor, record.datasetId));
-    const annotation = await readAnnotation(config, id, version);
-    const nml = writeNml(annotation, {
-      dataset: { ...dataset, organization: ORGANIZATION },
+    const { name, voxelSize, unit } = datasetInfo(await getDataset(catalog, actor, record.datasetId));
+    const { annotation, version } = await readAnnotation(config, id, asked.version);
+    const context = {
+      dataset: { id: record.datasetId, name, voxelSize, unit, organization: ORGANIZATION },
       annotationId: id,
       username: record.owner.name,
       created: record.createdAt.getTime(),
-    });
-    const stem = annotation.properties.name || `${dataset.name}-${id}`;
+    };
+    const stem = annotation.properties.name || `${name}-${id}`;
+    const isZip = annotation.volumes.size > 0 && !asked.skipVolumeData;
+    const body = isZip
+      ? (await annotationZip(config, id, { version, format: asked.volumeDataZipFormat, stem, context })).body
+      : streamOfText(writeNml(annotation, context));
     const headers = {
-      "content-type": "application/xml; charset=utf-8",
-      "content-disposition": attachment(stem, "nml"),
+      "content-type": isZip ? "application/zip" : "application/xml; charset=utf-8",
+      "content-disposition": attachment(stem, isZip ? "zip" : "nml"),
       "cache-control": "no-store",
     };
-    return new Response(streamOf(nml), { headers });
+    return new Response(body, { headers });
   },
 };

@@ -7,7 +7,10 @@ import { type Definitions, overwritten, quoted } from "./definition";
 
 const MAX_VOLUME_LAYERS = 1000;
 
-const changeable = { name: true, fallbackLayer: true, largestSegmentId: true, mappingName: true } as const;
+const changesSchema = volumeHeaderSchema
+  .pick({ name: true, fallbackLayer: true, largestSegmentId: true, mappingName: true })
+  .extend({ startSegmentId: segmentIdSchema.nullable() })
+  .partial();
 
 export const layerActionSchemas = [
   /** With the id of a deleted layer, it has that layer's voxels again. */
@@ -17,7 +20,7 @@ export const layerActionSchemas = [
   z.object({
     type: z.literal("updateVolumeLayer"),
     layerId: layerIdSchema,
-    changes: volumeHeaderSchema.pick(changeable).partial(),
+    changes: changesSchema,
   }),
   /** Erases a segment from the fallback layer, or brings it back, without naming one of its voxels. */
   z.object({ type: z.literal("setFallbackErased"), layerId: layerIdSchema, id: segmentIdSchema, erased: z.boolean() }),

@@ -2,7 +2,7 @@ import { add, type LengthUnit, parseUnit, type Vec3 } from "@lamella/geometry";
 import { counted } from "../actions/definition";
 import { Annotation } from "../model/annotation";
 import { colorForId, makeTree } from "../model/defaults";
-import { groupSchema, type NamedBox, namedBoxSchema, type StartView, textSchema, treeSchema } from "../model/values";
+import { type NamedBox, namedBoxSchema, type StartView, textSchema, treeSchema } from "../model/values";
 import {
   checked,
   colorChannel,
@@ -11,6 +11,7 @@ import {
   readMetadataEntry,
   readVector,
 } from "./nml-values";
+import { type DeclaredVolume, NmlVolumes, readGroup } from "./nml-volumes";
 import { readXml, type XmlElement } from "./xml-reader";
 
 /** What a file says of the dataset that it was made on. */
@@ -24,6 +25,8 @@ export interface DatasetReference {
 export interface ImportedAnnotation {
   readonly annotation: Annotation;
   readonly dataset: DatasetReference;
+  /** For each NML, its volume layers, which the annotation does not have yet. */
+  readonly volumes: DeclaredVolume[][];
   /** What was changed or left out, in sentences for the user. */
   readonly notices: string[];
 }
@@ -37,6 +40,7 @@ class NmlReader {
   readonly #skeleton = this.#annotation.skeleton;
   readonly #dataset: DatasetReference = {};
   readonly #notices = new Set<string>();
+  readonly #volumes = new NmlVolumes(this.#notices);
   /** Steps that refer to nodes or groups, which may stand later in the file. */
   readonly #deferred: [XmlElement, () => void][] = [];
   readonly #boxes: (Omit<NamedBox, "id" | "name"> & { id?: number; name?: string })[] = [];
@@ -49,19 +53,16 @@ class NmlReader {
     const { name, parent } = element;
     if (!parent && name !== "things") element.fail(`the root element is <${name}>, but that of an NML is <things>`);
     element.attempt(() => {
-      if (parent?.name === "parameters") this.#readParameter(element);
+      if (name === "volume" || enclosing(element, "volume")) this.#volumes.visit(element);
+      else if (parent?.name === "parameters") this.#readParameter(element);
       else if (name === "node") this.#readNode(element);
       else if (name === "edge") this.#readEdge(element);
       else if (name === "thing") this.#readTree(element);
       else if (name === "comment") this.#readComment(element);
       else if (name === "branchpoint") this.#readBranchPoint(element);
-      else if (name === "group" && !enclosing(element, "volume")) this.#readGroup(element);
+      else if (name === "group") this.#readGroup(element);
       else if (name === "metadataentry") this.#readMetadata(element);
-      else if (name === "volume") {
-        this.#notices.add(
-          `The volume layer “${element.text("name") ?? "Volume"}” was left out: only skeletons are imported.`,
-        );
-      } else if (name === "bookmark") this.#notices.add("Bookmarks were left out.");
+      else if (name === "bookmark") this.#notices.add("Bookmarks were left out.");
     });
   }
 
@@ -71,7 +72,12 @@ class NmlReader {
     if (this.#isFromKnossos) this.#convertFromKnossos();
     const { activeNode } = this.#annotation.properties.startView;
     if (activeNode !== null && !this.#skeleton.hasNode(activeNode)) this.#setView({ activeNode: null });
-    return { annotation: this.#annotation, dataset: this.#dataset, notices: [...this.#notices] };
+    return {
+      annotation: this.#annotation,
+      dataset: this.#dataset,
+      volumes: [this.#volumes.list],
+      notices: [...this.#notices],
+    };
   }
 
   #setView(changes: Partial<StartView>): void {
@@ -228,11 +234,9 @@ class NmlReader {
   }
 
   #readGroup(element: XmlElement): void {
-    const id = element.id("id");
-    if (this.#skeleton.groups.get(id)) element.fail(`Group ${id} exists already`);
-    const parentId = element.parent?.name === "group" ? element.parent.id("id") : null;
-    const group = { id, name: element.text("name") ?? "", parentId, expanded: element.flag("isExpanded") ?? true };
-    this.#skeleton.groups.set(checked(element, groupSchema, group));
+    const group = readGroup(element);
+    if (this.#skeleton.groups.get(group.id)) element.fail(`Group ${group.id} exists already`);
+    this.#skeleton.groups.set(group);
   }
 
   #convertFromKnossos(): void {

@@ -1,8 +1,10 @@
 import type { LengthUnit, Vec3 } from "@lamella/geometry";
 import type { Annotation } from "../model/annotation";
-import { ascending, listBoxes, listBranchPoints, listComments } from "../model/plain";
+import { ascending, listBoxes, listBranchPoints, listComments, plainVolumeLayer } from "../model/plain";
 import type { Skeleton } from "../model/skeleton";
 import type { AdditionalCoordinates, Color, Group, Metadata, SkeletonNode, Tree } from "../model/values";
+import type { VolumeLayer } from "../model/volume-layers";
+import { compareIds, type Segment } from "../model/volume-values";
 import { COORDINATE_PREFIX } from "./nml-values";
 import { type Attributes, closeTag, emptyTag, openTag, wrapped } from "./xml-writer";
 
@@ -14,6 +16,8 @@ export interface NmlContext {
   readonly username?: string;
   /** When the annotation was made, in epoch milliseconds. */
   readonly created?: number;
+  /** By layer id, the ZIP beside the NML that holds a volume layer's voxels. */
+  readonly volumeFiles?: ReadonlyMap<string, { readonly location: string; readonly format: string }>;
 }
 
 const CHUNK_LENGTH = 1 << 16;
@@ -109,6 +113,32 @@ function* groupLines(groups: readonly Group[]): Generator<string> {
   yield* closeUpTo(null);
 }
 
+function* segmentLines({ id, name, visible, time, position, color, groupId, ...segment }: Segment): Generator<string> {
+  const [anchorPositionX, anchorPositionY, anchorPositionZ] = position?.map(Math.floor) ?? [];
+  const attributes = {
+    ...{ id, name, isVisible: visible, created: time, anchorPositionX, anchorPositionY, anchorPositionZ, groupId },
+    ...coordinateAttributes(segment.additionalCoordinates),
+    ...(color && colorAttributes(color, 1)),
+  };
+  if (segment.metadata.length === 0) return yield emptyTag(3, "segment", attributes);
+  yield openTag(3, "segment", attributes);
+  yield* wrapped(4, "metadata", segment.metadata.map(metadataTag));
+  yield closeTag(3, "segment");
+}
+
+function* volumeLines(layer: VolumeLayer, id: number, { volumeFiles }: NmlContext): Generator<string> {
+  const { name, fallbackLayer, mappingName, segments, groups } = plainVolumeLayer(layer);
+  const { location, format } = volumeFiles?.get(layer.id) ?? {};
+  const largestSegmentId = [layer.largestSegmentId, segments.at(-1)?.id ?? "0"].sort(compareIds)[1];
+  const own = { elementClass: layer.dtype, erasedIds: layer.erasedIds.join(" ") || undefined };
+  yield openTag(1, "volume", { id, name, location, format, fallbackLayer, largestSegmentId, mappingName, ...own });
+  yield openTag(2, "segments");
+  for (const segment of segments) yield* segmentLines(segment);
+  yield closeTag(2, "segments");
+  if (groups.length > 0) yield* wrapped(2, "groups", groupLines(groups));
+  yield closeTag(1, "volume");
+}
+
 function* nmlLines(annotation: Annotation, context: NmlContext): Generator<string> {
   const { skeleton } = annotation;
   yield `<?xml version="1.0" encoding="UTF-8"?>\n${openTag(0, "things")}`;
@@ -125,6 +155,7 @@ function* nmlLines(annotation: Annotation, context: NmlContext): Generator<strin
   );
   yield* wrapped(1, "comments", comments);
   yield* wrapped(1, "groups", groupLines(skeleton.groups.list()));
+  for (const [index, layer] of annotation.volumes.list().entries()) yield* volumeLines(layer, index, context);
   yield closeTag(0, "things");
 }
 
@@ -138,4 +169,15 @@ export function* writeNml(annotation: Annotation, context: NmlContext): Generato
     chunk = "";
   }
   yield chunk;
+}
+
+/** In UTF-8, made no faster than it is read. */
+export function streamOfText(chunks: Iterator<string>): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    pull(controller) {
+      const { done, value } = chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(new TextEncoder().encode(value));
+    },
+  });
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 const MAX_NAME_LENGTH = 4096;
-const MAX_TEXT_LENGTH = 100_000;
+export const MAX_TEXT_LENGTH = 100_000;
 
 /** The id of a node, tree, group or box. */
 export const idSchema = z.int().nonnegative();

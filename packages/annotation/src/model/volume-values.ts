@@ -70,6 +70,8 @@ export const volumeHeaderSchema = z.object({
     .max(8),
   /** New ids lie above this, and above all that were ever painted or listed. */
   largestSegmentId: segmentIdSchema,
+  /** The active segment of someone who has no view of their own. */
+  startSegmentId: segmentIdSchema.nullable().default(null),
   /** The mapping through which a file or a script said to show the fallback layer. */
   mappingName: nameSchema.nullable(),
 });

@@ -1,4 +1,5 @@
 import type { ClientMessage, ServerMessage } from "./protocol";
+import { SendQueue } from "./send-queue";
 
 export interface Connection {
   send(message: ClientMessage): void;
@@ -35,6 +36,7 @@ export interface LinkTiming {
 /** A connection that keeps its grant fresh and comes back by itself. */
 export class Link {
   #connection?: Connection;
+  #queue?: SendQueue;
   #timer?: ReturnType<typeof setTimeout>;
   /** Counts connections, so that the late events of an old one are ignored. */
   #generation = 0;
@@ -49,7 +51,7 @@ export class Link {
   ) {}
 
   send(message: ClientMessage): void {
-    this.#connection?.send(message);
+    this.#queue?.push(message);
   }
 
   /** Runs `work` between two messages; later ones wait for it. */
@@ -83,6 +85,10 @@ export class Link {
     const renew = (): void => withGrant((grant) => this.send({ type: "grant", grant }));
     const receive = (message: ServerMessage): void => {
       this.#hasHeard = true;
+      if (message.type === "partArrived") {
+        this.#queue?.partArrived();
+        return;
+      }
       this.#handling = this.#handling
         .then(async () => {
           if (!isLive()) return;
@@ -93,7 +99,9 @@ export class Link {
     };
     withGrant((grant) => {
       const opened = current(() => this.send(this.events.hello(grant)));
-      this.#connection = this.transport.connect({ opened, message: current(receive), closed: fail });
+      const connection = this.transport.connect({ opened, message: current(receive), closed: fail });
+      this.#connection = connection;
+      this.#queue = new SendQueue((message) => connection.send(message));
     });
   }
 
@@ -102,6 +110,7 @@ export class Link {
     clearTimeout(this.#timer);
     this.#connection?.close();
     this.#connection = undefined;
+    this.#queue = undefined;
   }
 
   #retry(cause: "offline" | "no access"): void {

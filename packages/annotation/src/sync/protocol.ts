@@ -1,7 +1,8 @@
 import type { Vec3 } from "@lamella/geometry";
 import { z } from "zod";
 import { actionSchema } from "../actions/registry";
-import { idSchema } from "../model/values";
+import type { LayerHeader } from "../model/annotation";
+import { additionalCoordinatesSchema, idSchema, vec3Schema } from "../model/values";
 import { layerIdSchema, segmentIdSchema } from "../model/volume-values";
 import { ID_KINDS, type IdKind } from "../tools/merge";
 
@@ -41,6 +42,8 @@ export interface VersionNote {
   readonly time: number;
   readonly text: string;
   readonly position?: Vec3;
+  /** The layers that it changed, under the names that they had. */
+  readonly layers?: readonly LayerHeader[];
 }
 
 /** A committed transaction. */
@@ -60,6 +63,19 @@ export type SegmentIdRange = z.infer<typeof segmentIdRangeSchema>;
 
 const leaseCount = z.int().min(1).max(MAX_IDS_PER_LEASE);
 
+/** Where someone is. Positions are in the annotation's voxels. It is passed on, and never stored. */
+export const presenceSchema = z.object({
+  position: vec3Schema,
+  /** In degrees. */
+  rotation: vec3Schema,
+  /** Finest voxels per screen pixel. */
+  zoom: z.number().positive(),
+  additionalCoordinates: additionalCoordinatesSchema,
+  cursor: vec3Schema.nullable(),
+  activeNode: idSchema.nullable(),
+});
+export type Presence = z.infer<typeof presenceSchema>;
+
 export const clientMessageSchema = z.discriminatedUnion("type", [
   /** The first message. `version` is the client's, and `pending` what it has had no answer to. */
   z.object({
@@ -72,6 +88,9 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("grant"), grant: z.string() }),
   /** The server checks the transaction on its own, so that a malformed one can be refused by id. */
   z.object({ type: z.literal("commit"), transaction: z.looseObject({ id: transactionIdSchema }) }),
+  /** The texts of the parts, joined, are a commit's JSON. Each is answered with `partArrived`. */
+  z.object({ type: z.literal("part"), text: z.string(), isLast: z.boolean() }),
+  z.object({ type: z.literal("presence"), presence: presenceSchema }),
   z.object({ type: z.literal("lease"), kind: z.enum(ID_KINDS), count: leaseCount }),
   /** `above` is for a layer that the server does not have yet. */
   z.object({ type: z.literal("leaseSegments"), layerId: layerIdSchema, count: leaseCount, above: segmentIdSchema }),
@@ -84,6 +103,14 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
 ]);
 export type ClientMessage = z.infer<typeof clientMessageSchema>;
 
+/** Someone else who has the annotation open. `key` tells one person's tabs apart. */
+export interface Peer {
+  readonly key: number;
+  readonly user: Author;
+  /** Null until they have said where they are. */
+  readonly presence: Presence | null;
+}
+
 export type Access = "read" | "write";
 
 export type ServerMessage =
@@ -91,10 +118,23 @@ export type ServerMessage =
    * `committed` are the pending ids that `version` holds. `missed` leads from the client's version to `version`;
    * where it is null, the client loads that version whole.
    */
-  | { type: "welcome"; version: number; access: Access; committed: string[]; missed: Entry[] | null }
+  | {
+      type: "welcome";
+      version: number;
+      earliestVersion: number;
+      access: Access;
+      committed: string[];
+      missed: Entry[] | null;
+    }
   /** Every new version, in order. To its author this is the acknowledgement. */
   | { type: "entry"; entry: Entry }
   | { type: "refused"; id: string; reason: string }
+  /** It was committed before, as when two tabs send one edit. The client has its entry, or is about to get it. */
+  | { type: "repeated"; id: string }
+  | { type: "partArrived" }
+  /** Someone has come, or has moved. */
+  | { type: "peer"; peer: Peer }
+  | { type: "left"; key: number }
   | { type: "access"; access: Access }
   | { type: "lease"; kind: IdKind; first: number; end: number }
   | ({ type: "segmentLease" } & SegmentIdRange);

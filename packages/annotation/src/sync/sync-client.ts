@@ -7,12 +7,14 @@ import { bucketsNeeded, requireFewPatches } from "../volume/needed-buckets";
 import { Leases } from "./leases";
 import { Link, type LinkTiming, type LinkTransport } from "./link";
 import { LiveBuckets } from "./live-buckets";
+import { Peers } from "./peers";
 import {
   type Access,
   describeIssue,
   type Entry,
   MAX_ACTIONS_PER_TRANSACTION,
   MAX_MESSAGE_BYTES,
+  type Presence,
   type ServerMessage,
   type Transaction,
   transactionSchema,
@@ -45,8 +47,11 @@ export type ConnectionState = "connecting" | "online" | "offline" | "no access";
 export class SyncClient {
   /** The server's newest version that this client has; null until it is loaded. */
   version: number | null = null;
+  earliestVersion = 0;
   access: Access = "read";
   connection: ConnectionState = "connecting";
+  readonly peers = new Peers();
+  #presence?: Presence;
   readonly #replica = new Replica(new Annotation());
   readonly #stacks = new UndoStacks();
   readonly #leases = new Leases();
@@ -58,17 +63,26 @@ export class SyncClient {
   });
   readonly #listeners = new Set<() => void>();
   readonly #link: Link;
-  #isStopped = false;
 
   constructor(private readonly options: SyncOptions) {
     const pendingIds = (): string[] => this.#replica.pending.map((step) => step.transaction.id);
     this.#link = new Link(
-      options.transport,
+      {
+        connect: (events) => options.transport.connect(events),
+        grant: async () => {
+          if (this.connection !== "online") await this.#adoptOutbox();
+          return options.transport.grant();
+        },
+      },
       {
         hello: (grant) => ({ type: "hello", grant, version: this.version, pending: pendingIds() }),
-        message: (message, isLive) => this.#receive(message, isLive).finally(() => this.#changed()),
+        message: async (message, isLive) => {
+          if (message.type === "peer" || message.type === "left") this.peers.receive(message);
+          else await this.#receive(message, isLive).finally(() => this.#changed());
+        },
         lost: (cause) => {
           this.connection = cause;
+          this.peers.clear();
           this.#changed();
         },
       },
@@ -122,20 +136,21 @@ export class SyncClient {
   }
 
   /** Connects, and sends what the outbox holds. It can follow `stop`. */
-  async start(): Promise<void> {
-    this.#isStopped = false;
-    const waiting = this.version === null ? await this.options.outbox.list() : [];
-    if (this.#isStopped) return;
-    for (const transaction of waiting)
-      if (!this.#find(transaction.id)) this.#replica.pending.push({ transaction, touched: [] });
+  start(): void {
     this.#link.open();
   }
 
+  /** Tells the others where this person is. */
+  announce(presence: Presence): void {
+    this.#presence = presence;
+    if (this.connection === "online") this.#link.send({ type: "presence", presence });
+  }
+
   stop(): void {
-    this.#isStopped = true;
     const release = this.#leases.release();
     if (this.connection === "online" && this.access === "write") this.#link.send(release);
     this.#link.close();
+    this.peers.clear();
     this.connection = "connecting";
   }
 
@@ -211,6 +226,16 @@ export class SyncClient {
     }
   }
 
+  /** Takes on the edits of an earlier page, and of this person's other tabs, which may have been closed meanwhile. */
+  async #adoptOutbox(): Promise<void> {
+    const waiting = await this.options.outbox.list();
+    // By now the connection may stand, and they would not be sent.
+    if (this.connection === "online") return;
+    const known = new Set(this.#replica.pending.map((step) => step.transaction.id));
+    for (const transaction of waiting)
+      if (!known.has(transaction.id)) this.#replica.pending.push({ transaction, touched: [] });
+  }
+
   async #stocked(): Promise<void> {
     this.#requireEditable();
     this.#requestIds();
@@ -267,12 +292,13 @@ export class SyncClient {
     else if (message.type === "access") this.access = message.access;
     else if (message.type === "lease") this.#leases.ids.add(message);
     else if (message.type === "segmentLease") this.#leases.segmentIds.add(message);
-    else this.#takeRefusal(message.id, message.reason);
+    else if (message.type === "refused") this.#dropStep(message.id, message.reason);
+    else if (message.type === "repeated") this.#dropStep(message.id);
     this.#requestIds();
   }
 
   async #catchUp(
-    { version, access, committed, missed }: Extract<ServerMessage, { type: "welcome" }>,
+    { version, earliestVersion, access, committed, missed }: Extract<ServerMessage, { type: "welcome" }>,
     isLive: () => boolean,
   ): Promise<void> {
     if (missed) {
@@ -284,7 +310,9 @@ export class SyncClient {
     // On the next connection, new edits must not overtake those that wait for its welcome.
     if (!isLive()) return;
     this.access = access;
+    this.earliestVersion = earliestVersion;
     this.connection = "online";
+    if (this.#presence) this.announce(this.#presence);
     this.#leases.forgetRequests();
     for (const { transaction } of this.#replica.pending) this.#link.send({ type: "commit", transaction });
   }
@@ -322,13 +350,13 @@ export class SyncClient {
     this.options.outbox.remove(step.transaction.id);
   }
 
-  #takeRefusal(id: string, reason: string): void {
+  #dropStep(id: string, refusal?: string): void {
     const step = this.#find(id);
     if (!step) return;
     this.#replica.drop(step);
     this.#stacks.forget(step);
     this.options.outbox.remove(id);
-    this.options.onRefused(step.transaction, reason);
+    if (refusal !== undefined) this.options.onRefused(step.transaction, refusal);
   }
 
   #changed(): void {

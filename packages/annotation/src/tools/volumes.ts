@@ -1,12 +1,12 @@
 import { type Box, type Dtype, type Mag, uniteBoxes, type Vec3 } from "@lamella/geometry";
-import type { PaintAction } from "../actions/paint";
+import { MAX_PATCHES, type PaintAction } from "../actions/paint";
 import type { Action } from "../actions/registry";
 import { type Annotation, randomUuid } from "../model/annotation";
 import { refuse } from "../model/errors";
 import { isNextMag, LABEL_DTYPES, type LabelDtype, type VolumeHeader } from "../model/volume-values";
 import { addressOf } from "../volume/addresses";
 import { changesToText } from "../volume/label-codec";
-import { isUniform, type Label, type LabelChanges, mapRuns } from "../volume/runs";
+import { isUniform, type Label, type LabelChanges, type Labels, mapRuns } from "../volume/runs";
 
 /** What a volume layer takes from a layer of its dataset. */
 export interface DatasetLayer {
@@ -30,8 +30,12 @@ export interface VolumeLayerOptions {
 }
 
 /** `wanted`, or the first of `wanted 2`, `wanted 3`… that no layer has. */
-export function freeLayerName({ volumes, skeletonLayer }: Annotation, wanted: string): string {
-  const taken = new Set([skeletonLayer, ...volumes.list()].map((layer) => layer.name));
+export function freeLayerName(
+  { volumes, skeletonLayer }: Annotation,
+  wanted: string,
+  alsoTaken: readonly string[] = [],
+): string {
+  const taken = new Set([skeletonLayer.name, ...volumes.list().map((layer) => layer.name), ...alsoTaken]);
   let name = wanted;
   for (let number = 2; taken.has(name); number++) name = `${wanted} ${number}`;
   return name;
@@ -76,6 +80,7 @@ export function newVolumeLayer(
     box: models.map((layer) => layer.boundingBox).reduce(uniteBoxes),
     additionalAxes: Array.from(axes, ([axis, bounds]) => ({ name: axis, bounds })),
     largestSegmentId: fallback?.largestSegmentId ?? "0",
+    startSegmentId: null,
     mappingName: null,
   };
 }
@@ -94,6 +99,16 @@ export const paintAction = (
 
 const BUCKETS_PER_READ = 2048;
 
+export async function* readInBatches(
+  { buckets }: Annotation,
+  keys: readonly string[],
+): AsyncGenerator<[string, Labels]> {
+  for (let start = 0; start < keys.length; start += BUCKETS_PER_READ) {
+    const some = keys.slice(start, start + BUCKETS_PER_READ);
+    for (const [index, labels] of (await buckets.read(some)).entries()) yield [some[index], labels];
+  }
+}
+
 /** Reads these finest buckets of `from`, and paints what `convert` makes of their labels at the same places. */
 export async function repaintActions(
   from: Annotation,
@@ -102,16 +117,13 @@ export async function repaintActions(
   convert: (label: Label) => Label | undefined,
 ): Promise<PaintAction[]> {
   const actions: PaintAction[] = [];
-  for (let start = 0; start < keys.length; start += BUCKETS_PER_READ) {
-    const some = keys.slice(start, start + BUCKETS_PER_READ);
-    for (const [index, labels] of (await from.buckets.read(some)).entries()) {
-      const { position, at } = addressOf(some[index]);
-      const action = paintAction({ ...target, ...(at.length > 0 && { at }) }, [[position, mapRuns(labels, convert)]]);
-      const last = actions.at(-1);
-      if (last && index > 0 && JSON.stringify(last.at) === JSON.stringify(action.at))
-        last.patches.push(...action.patches);
-      else actions.push(action);
-    }
+  for await (const [key, labels] of readInBatches(from, keys)) {
+    const { position, at } = addressOf(key);
+    const action = paintAction({ ...target, ...(at.length > 0 && { at }) }, [[position, mapRuns(labels, convert)]]);
+    const last = actions.at(-1);
+    const fits = last && last.patches.length < MAX_PATCHES && JSON.stringify(last.at) === JSON.stringify(action.at);
+    if (fits) last.patches.push(...action.patches);
+    else actions.push(action);
   }
   return actions.filter(({ patches }) => patches.length > 0);
 }

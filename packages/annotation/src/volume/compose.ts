@@ -1,5 +1,7 @@
 import { allocateValues, bytesOf, type VoxelArray, valuesOf } from "@lamella/geometry";
+import type { Annotation } from "../model/annotation";
 import type { VolumeHeader } from "../model/volume-values";
+import { bucketKey, type LabelAddress } from "./addresses";
 import { BUCKET_VOXELS, expandRuns, isUniform, type Labels } from "./runs";
 
 const erasedSets = new WeakMap<readonly string[], Set<bigint>>();
@@ -34,4 +36,25 @@ export function composeBucket(layer: VolumeHeader, labels: Labels, fallback?: Ui
   if (isWide(values)) expandRuns(labels, values, (label) => label ?? undefined);
   else expandRuns(labels, values, (label) => (label === null ? undefined : Number(label)));
   return bytesOf(values);
+}
+
+/** The dataset's side of the layers that lie over a fallback layer. */
+export interface FallbackVoxels {
+  /** In the form that `composeBucket` takes. */
+  buckets(layer: VolumeHeader, addresses: readonly LabelAddress[]): Promise<(Uint8Array | undefined)[]>;
+  /** The buckets of the layer's finest mag in which the fallback layer has this id. None, if that has no index. */
+  placesOf(layer: VolumeHeader, id: bigint): Promise<Pick<LabelAddress, "position" | "at">[]>;
+}
+
+/** `composeBucket` for each address. */
+export async function readComposed(
+  { buckets }: Annotation,
+  layer: VolumeHeader,
+  addresses: readonly LabelAddress[],
+  fallback: Pick<FallbackVoxels, "buckets">,
+): Promise<(Uint8Array | undefined)[]> {
+  const labels = await buckets.read(addresses.map(bucketKey));
+  const open = addresses.filter((_, index) => needsFallback(layer, labels[index]));
+  const beneath = open.length > 0 ? await fallback.buckets(layer, open) : [];
+  return labels.map((own) => composeBucket(layer, own, needsFallback(layer, own) ? beneath.shift() : undefined));
 }

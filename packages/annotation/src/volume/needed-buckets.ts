@@ -2,6 +2,7 @@ import { finestAddress, MAX_PATCHES } from "../actions/paint";
 import type { Action } from "../actions/registry";
 import type { Annotation } from "../model/annotation";
 import { refuse } from "../model/errors";
+import type { VolumeHeader } from "../model/volume-values";
 import { bucketKey, parentOf } from "./addresses";
 import { isUnderNothing } from "./pyramid";
 import { UNPAINTED } from "./runs";
@@ -20,11 +21,10 @@ export function requireFewPatches(actions: readonly Action[]): void {
  */
 export function bucketsNeeded(annotation: Annotation, actions: readonly Action[], mags: "finest" | "all"): string[] {
   const { buckets, volumes } = annotation;
-  const added = new Map(
-    actions.flatMap((action) => (action.type === "addVolumeLayer" ? [[action.layer.id, action.layer]] : [])),
-  );
+  const added = new Map<string, VolumeHeader>();
   const seen = new Set<string>();
   for (const action of actions) {
+    if (action.type === "addVolumeLayer") added.set(action.layer.id, action.layer);
     if (action.type !== "paint") continue;
     const layer = added.get(action.layerId) ?? volumes.get(action.layerId);
     if (!layer) continue;

@@ -1,0 +1,19 @@
+import type { FallbackVoxels } from "@lamella/annotation";
+import { type AnnotationCatalogService, type DatasetInfo, fallbackVoxels } from "@lamella/contracts";
+import { signGrant } from "@lamella/contracts/node";
+
+export interface AnnotatedDataset {
+  readonly dataset: DatasetInfo;
+  readonly fallback: FallbackVoxels;
+}
+
+export type DatasetFinder = (annotationId: string) => Promise<AnnotatedDataset>;
+
+/** Finds the dataset of an annotation that the caller has been allowed to read. */
+export const datasetFinder =
+  (catalog: AnnotationCatalogService, dataStoreUrl: string, secret: string): DatasetFinder =>
+  async (annotationId) => {
+    const { dataset, directory } = await catalog.datasetOf({ annotationId });
+    const grant = (): string => signGrant({ kind: "dataset", datasetId: dataset.id, directory }, secret);
+    return { dataset, fallback: fallbackVoxels({ url: dataStoreUrl, dataset, grant }) };
+  };

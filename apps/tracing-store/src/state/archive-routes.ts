@@ -1,0 +1,30 @@
+import { encodeAnnotation, joinParts, jsonBytes } from "@lamella/annotation";
+import { addDeclaredVolumes, writeAnnotationZip } from "@lamella/annotation/node";
+import { readUnpackRequest, unpackPath, type ZipRequest, zipPath } from "@lamella/contracts";
+import type { History } from "@lamella/history";
+import type { FastifyInstance } from "fastify";
+import { z } from "zod";
+import type { DatasetFinder } from "../catalog/datasets";
+import { annotationIdOf, HttpError, MAX_STATE_BYTES, parseOr400 } from "../http";
+
+/** Annotation ZIPs, in and out. */
+export function addArchiveRoutes(server: FastifyInstance, history: History, datasetOf: DatasetFinder): void {
+  server.post(unpackPath(":id"), { bodyLimit: MAX_STATE_BYTES, config: { needs: "write" } }, async (request, reply) => {
+    const body = parseOr400(z.instanceof(Uint8Array), request.body);
+    try {
+      const { annotation, volumes, datasetLayers } = readUnpackRequest(body);
+      const notices = await addDeclaredVolumes(annotation, volumes, datasetLayers);
+      reply.type("application/octet-stream");
+      return Buffer.from(joinParts([jsonBytes(notices), encodeAnnotation(annotation)]).buffer);
+    } catch (error) {
+      throw new HttpError(400, (error as Error).message);
+    }
+  });
+
+  server.post<{ Body: ZipRequest }>(zipPath(":id"), async (request, reply) => {
+    const [id, { version, format, stem, context }] = [annotationIdOf(request), request.body];
+    const [annotation, { fallback }] = await Promise.all([history.use(id, (log) => log.read(version)), datasetOf(id)]);
+    const zip = await writeAnnotationZip(annotation, stem, { context, format, fallback });
+    return reply.type("application/zip").send(zip);
+  });
+}

@@ -1,0 +1,143 @@
+import { setImmediate } from "node:timers/promises";
+import { equal, intersectBoxes, isEmptyBox, type Mag, magName, uniteBoxes } from "@lamella/geometry";
+import { applyActions } from "../actions/reducer";
+import { AnnotationFileError } from "../files/errors";
+import { type DeclaredVolume, declaredListActions } from "../files/nml-volumes";
+import { type UnpackBudget, unpackBudget, unzip } from "../files/unzip";
+import { Annotation } from "../model/annotation";
+import { compareIds, LABEL_DTYPES, type VolumeHeader, volumeHeaderSchema } from "../model/volume-values";
+import { mergeInto } from "../tools/merge-volumes";
+import { type DatasetLayer, freeLayerName, nestedMags, newVolumeLayer, paintAction } from "../tools/volumes";
+import { bucketBox } from "../volume/addresses";
+import { axesOf, openStoredMags, type StoredBucket, type StoredMag, visitBuckets } from "./stored-mags";
+
+/** What the layers of one import may hold in memory: about 1 GB. A bucket counts for at least 64 runs. */
+const MAX_RUNS = 64_000_000;
+const BUCKETS_PER_ACTION = 256;
+
+interface Context {
+  readonly datasetLayers: readonly DatasetLayer[];
+  readonly notices: string[];
+  readonly budget: UnpackBudget & { runs: number };
+}
+
+/** The finest mag that has voxels is the truth. The coarser ones are derived from it again. */
+async function readArchive(
+  { archive }: DeclaredVolume,
+  { budget }: Context,
+): Promise<{ mags: StoredMag[]; buckets: StoredBucket[] }> {
+  const all = archive ? await openStoredMags(unzip(archive, budget)) : [];
+  const mags = all.slice(
+    Math.max(
+      0,
+      all.findIndex(({ shards }) => shards.length > 0),
+    ),
+  );
+  const buckets: StoredBucket[] = [];
+  if (mags.length === 0) return { mags, buckets };
+  if (!LABEL_DTYPES.some((dtype) => dtype === mags[0].array.dtype))
+    throw new Error(`it holds ${mags[0].array.dtype}, and segment ids are whole numbers`);
+  await visitBuckets(mags[0], (bucket) => {
+    budget.runs -= Math.max(64, bucket.changes.ends.length);
+    if (budget.runs < 0) throw new Error("its voxels unpack to more than one import may hold");
+    buckets.push(bucket);
+  });
+  return { mags, buckets };
+}
+
+function usableFallback(
+  { name, fallbackLayer }: DeclaredVolume,
+  finest: Mag | undefined,
+  context: Context,
+): string | undefined {
+  const layer = context.datasetLayers.find(
+    (other) => other.name === fallbackLayer && other.category === "segmentation",
+  );
+  if (fallbackLayer === undefined || (layer && (!finest || layer.mags.some((mag) => equal(mag, finest)))))
+    return fallbackLayer;
+  const lack = layer && finest ? `has no mag ${magName(finest)}` : "is not in the dataset";
+  context.notices.push(`The layer “${name}” lay over “${fallbackLayer}”, which ${lack}. It has only its own voxels.`);
+  return undefined;
+}
+
+function headerFor(
+  declared: DeclaredVolume,
+  [finest, ...coarser]: StoredMag[],
+  buckets: StoredBucket[],
+  context: Context,
+): VolumeHeader {
+  const stored: StoredMag | undefined = finest;
+  const fallbackLayer = usableFallback(declared, stored?.mag, context);
+  const dtype = LABEL_DTYPES.find((type) => type === stored?.array.dtype) ?? declared.dtype;
+  const blank = new Annotation();
+  const header = newVolumeLayer(blank, context.datasetLayers, {
+    name: freeLayerName(blank, declared.name),
+    fallbackLayer,
+    dtype,
+  });
+  header.largestSegmentId = [header.largestSegmentId, declared.largestSegmentId ?? "0"].sort(compareIds)[1];
+  header.mappingName = declared.mappingName ?? null;
+  header.erasedIds = fallbackLayer === undefined ? [] : declared.erasedIds;
+  if (!stored) return header;
+  const candidates = [...header.mags, ...(fallbackLayer === undefined ? coarser.map(({ mag }) => mag) : [])];
+  header.mags = nestedMags([
+    stored.mag,
+    ...candidates.filter((mag) => mag.every((factor, axis) => factor >= stored.mag[axis])),
+  ]);
+  const inDataset = header.box;
+  for (const { position } of buckets) {
+    const box = bucketBox(stored.mag, position);
+    if (isEmptyBox(intersectBoxes(box, inDataset))) header.box = uniteBoxes(header.box, box);
+  }
+  if (header.box !== inDataset) context.notices.push(`The layer “${declared.name}” has voxels outside the dataset.`);
+  for (const [index, name] of axesOf(stored.array).others)
+    if (!header.additionalAxes.some((axis) => axis.name === name))
+      header.additionalAxes.push({ name, bounds: [0, stored.array.shape[index]] });
+  return header;
+}
+
+async function addVolume(annotation: Annotation, declared: DeclaredVolume, context: Context): Promise<void> {
+  const { mags, buckets } = await readArchive(declared, context);
+  const header = headerFor(declared, mags, buckets, context);
+  const time = Math.max(header.time, ...annotation.volumes.list().map((layer) => layer.time + 1));
+  const layer = volumeHeaderSchema.parse({ ...header, name: freeLayerName(annotation, header.name), time });
+  applyActions(annotation, [{ type: "addVolumeLayer", layer }, ...declaredListActions(layer.id, declared)]);
+  const byPlace = new Map<string, StoredBucket[]>();
+  for (const bucket of buckets) {
+    const place = JSON.stringify(bucket.at);
+    if (!byPlace.get(place)?.push(bucket)) byPlace.set(place, [bucket]);
+  }
+  for (const same of byPlace.values()) {
+    while (same.length > 0) {
+      const some = same.splice(-BUCKETS_PER_ACTION);
+      const patches = some.map(({ position, changes }) => [position, changes] as const);
+      applyActions(annotation, [paintAction({ layerId: layer.id, at: some[0].at }, patches)]);
+      await setImmediate();
+    }
+  }
+}
+
+/**
+ * Gives an imported annotation the volume layers that its NMLs declare, one list for each NML, and returns notices.
+ * The layers of later NMLs are merged in, with new ids unless they lie over a fallback layer.
+ */
+export async function addDeclaredVolumes(
+  annotation: Annotation,
+  declaredByFile: readonly (readonly DeclaredVolume[])[],
+  datasetLayers: readonly DatasetLayer[],
+  budget: UnpackBudget = unpackBudget(),
+): Promise<string[]> {
+  const context: Context = { datasetLayers, notices: [], budget: { ...budget, runs: MAX_RUNS } };
+  for (const declaredInFile of declaredByFile) {
+    const own = annotation.volumes.size === 0 ? annotation : new Annotation();
+    for (const declared of declaredInFile) {
+      await addVolume(own, declared, context).catch((error: Error) => {
+        if (error instanceof AnnotationFileError) throw error;
+        throw new AnnotationFileError(declared.archive?.name ?? `The layer “${declared.name}”`, error.message);
+      });
+    }
+    if (own !== annotation)
+      await mergeInto(annotation, own, { relabel: own.volumes.list().every((layer) => layer.fallbackLayer === null) });
+  }
+  return context.notices;
+}

@@ -1,0 +1,2 @@
+export * from "./random-edits";
+export * from "./random-volumes";
