@@ -7,6 +7,7 @@ export default {
   images: { unoptimized: true },
   // `npm run typecheck` checks the whole repository at once.
   typescript: { ignoreBuildErrors: true },
+  turbopack: { resolveAlias: { "node:fs": { browser: "./src/meshes/worker/no-files.ts" } } },
   poweredByHeader: false,
   agentRules: false,
   headers: async () => [

@@ -1,4 +1,5 @@
 import {
+  type Affine,
   type Axis,
   add,
   divide,
@@ -87,4 +88,17 @@ export function sliceStep(view: PaneView): Vec3 {
 export function paneCorners(view: PaneView): WorldPoint[] {
   const { width, height } = view.pane;
   return [0, 1, 2, 3].map((corner) => paneToWorld(view, [(corner & 1) * width, (corner >> 1) * height]));
+}
+
+/** `worldToPane` as a matrix: to a pixel's x and y, and the depth. */
+export function worldToPaneMatrix(view: PaneView): Affine {
+  const row = (direction: Vec3, atCenter: number): number[] => {
+    const gradient = multiply(direction, view.stretch);
+    return [...gradient, atCenter - dot(gradient, view.center)];
+  };
+  return [
+    ...row(scale(view.right, 1 / view.zoom), view.centerPixel[0]),
+    ...row(scale(view.down, 1 / view.zoom), view.centerPixel[1]),
+    ...row(view.ahead, 0),
+  ];
 }

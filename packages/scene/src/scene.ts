@@ -1,6 +1,8 @@
 import {
+  type Affine,
   AXES,
   add,
+  applyAffine,
   type Box,
   boxBetween,
   boxCenter,
@@ -91,6 +93,10 @@ export const boxAround = (points: readonly Vec3[]): Box =>
     perAxis((axis) => Math.min(...points.map((point) => point[axis]))),
     perAxis((axis) => Math.max(...points.map((point) => point[axis]))),
   );
+
+/** The box around where a matrix puts `box`. */
+export const boxUnder = (matrix: Affine, box: Box): Box =>
+  boxAround(boxCorners(box).map((corner) => applyAffine(matrix, corner)));
 
 /** The box in the world around the given layers, or around all. */
 export function worldBounds(scene: Pick<Scene, "layers">, layers: readonly SceneLayer[] = scene.layers): Box {

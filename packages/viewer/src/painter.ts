@@ -1,8 +1,9 @@
 import { boxCenter, multiply, norm, subtract } from "@lamella/geometry";
-import { type Pane, type PaneView, paneView, type Scene, worldBounds } from "@lamella/scene";
-import { WebGLRenderer } from "three";
+import { type Pane, type PaneView, paneView, worldBounds } from "@lamella/scene";
+import { type Camera, WebGLRenderer } from "three";
 import type { BoxLayer } from "./boxes/box-layer";
 import type { Slice } from "./buckets/layer-plan";
+import type { MeshFrame, MeshLayer } from "./meshes/mesh-layer";
 import { Outlines } from "./outlines";
 import { paneCamera } from "./pane-camera";
 import type { SkeletonLayer } from "./skeleton/skeleton-layer";
@@ -11,8 +12,7 @@ import type { VoxelLayer } from "./slices/voxel-layer";
 const GAP_COLOR = "#2e2e2e";
 const OVERVIEW_COLOR = "#141414";
 
-export interface Frame {
-  readonly scene: Scene;
+export interface Frame extends MeshFrame {
   readonly size: readonly [number, number];
   readonly pixelRatio: number;
   readonly panes: readonly Pane[];
@@ -21,8 +21,7 @@ export interface Frame {
   readonly layers: readonly VoxelLayer[];
   readonly boxes: BoxLayer;
   readonly skeleton: SkeletonLayer;
-  /** The segment under the pointer, by layer name. */
-  readonly hovered: ReadonlyMap<string, bigint>;
+  readonly meshes: MeshLayer;
 }
 
 /** Owns the WebGL context, and draws all panes in their order of passes. */
@@ -69,10 +68,12 @@ export class Painter {
       renderer.setClearColor(pane.type === "3d" ? OVERVIEW_COLOR : "black");
       renderer.clearColor();
       const view = paneView(frame.scene, pane);
-      if (pane.type === "3d") this.paintOverview(frame, view);
-      else this.paintPlane(frame, view);
+      const camera = pane.type === "3d" ? this.paintOverview(frame, view) : undefined;
+      if (!camera) this.paintPlane(frame, view);
       frame.boxes.draw(renderer, frame.scene, view);
-      frame.skeleton.draw(renderer, frame.scene, view);
+      // Opaque meshes hide the skeleton, and planes do not.
+      const isBehindMeshes = camera && !frame.skeleton.isEmpty && frame.meshes.drawDepth(renderer, camera);
+      frame.skeleton.draw(renderer, frame.scene, view, isBehindMeshes ? camera : undefined);
     }
   }
 
@@ -99,7 +100,8 @@ export class Painter {
     }
   }
 
-  private paintOverview({ scene, slices, layers, hovered }: Frame, view: PaneView): void {
+  private paintOverview(frame: Frame, view: PaneView): Camera {
+    const { scene, slices, layers, hovered } = frame;
     const { renderer, outlines } = this;
     const bounds = worldBounds(scene);
     const spans = [bounds.size, subtract(boxCenter(bounds), view.center), subtract(scene.camera.position, view.center)];
@@ -125,5 +127,7 @@ export class Painter {
     }
     outlines.drawBox(renderer, camera, bounds, view.stretch);
     for (const slice of planesIn3d === "none" ? [] : slices) outlines.drawBorder(renderer, camera, slice.view);
+    frame.meshes.draw(renderer, camera, view, frame);
+    return camera;
   }
 }

@@ -16,6 +16,9 @@ import { BoxLayer } from "./boxes/box-layer";
 import { type BucketAddress, bucketBytes, type LoadBuckets } from "./buckets/bucket";
 import { BucketScheduler } from "./buckets/bucket-scheduler";
 import type { Slice } from "./buckets/layer-plan";
+import { MeshLayer } from "./meshes/mesh-layer";
+import { type MeshHit, meshAt } from "./meshes/mesh-picking";
+import { meshesIn, type ShownMesh } from "./meshes/shown-mesh";
 import { Painter } from "./painter";
 import { slicesOf } from "./planes";
 import { SkeletonLayer } from "./skeleton/skeleton-layer";
@@ -71,6 +74,7 @@ export class Viewer {
   private readonly painter: Painter;
   private readonly scheduler: BucketScheduler;
   private readonly boxes = new BoxLayer();
+  private readonly meshes = new MeshLayer();
   private readonly skeleton = new SkeletonLayer(() => this.requestFrame());
   private readonly memoryBytes: number;
   private readonly lifetime = new AbortController();
@@ -146,6 +150,18 @@ export class Viewer {
     return this.skeleton.pick(scene, paneView(scene, pane), pixel);
   }
 
+  setMeshes(meshes: readonly ShownMesh[]): void {
+    this.meshes.meshes = meshes;
+    this.requestFrame();
+  }
+
+  /** The mesh that a 3D pane shows at a pixel. */
+  pickMesh(pane: Pane, pixel: Pixel): MeshHit | undefined {
+    const scene = this.options.scene.get();
+    const shown = meshesIn(this.meshes.meshes, scene, pane, this.segmentViews.get());
+    return meshAt(shown, { scene, slices: this.slices }, paneView(scene, pane), pixel);
+  }
+
   /** Forgets a layer's buckets and loads them again. */
   reload(layerName: string): void {
     this.closeLayers((layer) => layer.layer.name === layerName);
@@ -200,6 +216,7 @@ export class Viewer {
     this.skeleton.setSkeleton(undefined);
     this.skeleton.release();
     this.boxes.release();
+    this.meshes.release();
     this.painter.dispose();
     this.canvas.remove();
     for (const resolve of this.idlers.keys()) resolve();
@@ -242,7 +259,7 @@ export class Viewer {
   }
 
   private onContextLost(): void {
-    for (const holder of [...this.layers, this.boxes, this.skeleton, this.painter]) holder.release();
+    for (const holder of [...this.layers, this.boxes, this.meshes, this.skeleton, this.painter]) holder.release();
     this.publishStatus();
   }
 
@@ -293,6 +310,8 @@ export class Viewer {
         layers,
         boxes,
         skeleton,
+        meshes: this.meshes,
+        segmentViews: this.segmentViews.get(),
         hovered,
       });
       this.frames++;

@@ -2,6 +2,7 @@ import { accountRouter } from "../account/router";
 import { annotationsRouter } from "../annotation-records/router";
 import { datasetsRouter } from "../datasets/router";
 import { jobsRouter } from "../jobs/router";
+import { meshesRouter } from "../meshes/router";
 import { uploadsRouter } from "../uploads/router";
 import { viewsRouter } from "../views/router";
 import { router } from "./procedures";
@@ -11,6 +12,7 @@ export const appRouter = router({
   annotations: annotationsRouter,
   datasets: datasetsRouter,
   jobs: jobsRouter,
+  meshes: meshesRouter,
   uploads: uploadsRouter,
   views: viewsRouter,
 });

@@ -5,6 +5,7 @@ import { IconAlertTriangle, IconPhotoOff } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { useTRPC } from "../api/client";
+import { PrecomputeButton } from "../meshes/precompute-button";
 import { notifyFailure } from "../shell/notify";
 import type { ListedDataset } from "./router";
 
@@ -103,6 +104,7 @@ function Ready({ dataset }: { dataset: ReadyDataset }): ReactNode {
         >
           New annotation
         </Button>
+        <PrecomputeButton dataset={dataset} />
       </Group>
     </>
   );

@@ -11,6 +11,8 @@ import type { LayerPoint, Vec3, WorldPoint } from "@lamella/geometry";
 import type { LayerSource, Pane, Pixel, SceneLayer, SceneStore, Store, ViewLink } from "@lamella/scene";
 import type { LoadBuckets, Viewer } from "@lamella/viewer";
 import type { ReactNode } from "react";
+import type { SegmentPaint } from "../meshes/choice";
+import type { Meshes } from "../meshes/meshes";
 import type { DatasetAccess } from "./data/dataset-access";
 import type { Measurement } from "./measure/measurement";
 import type { Preferences } from "./state/preferences";
@@ -48,6 +50,7 @@ export interface WorkspaceHandle {
   /** The id of the pane that the pointer was last in. */
   readonly activePane: Store<string>;
   readonly measurement: Store<Measurement | undefined>;
+  readonly meshes: Meshes;
   readonly access: DatasetAccess;
   /** The dataset's own layers as they first show, also those that the scene has no more. */
   readonly datasetLayers: readonly SceneLayer[];
@@ -90,6 +93,8 @@ export interface WorkspaceExtension {
   startLayers?(datasetLayers: readonly SceneLayer[]): readonly SceneLayer[];
   /** What reads a source that is not the dataset's. */
   loaderOf?(source: LayerSource, workspace: WorkspaceHandle): LoadBuckets | undefined;
+  /** Where such a source holds paint of a segment. */
+  paintOf?(source: LayerSource, id: bigint, workspace: WorkspaceHandle): SegmentPaint | undefined;
   /** The user has asked for a layer's voxels to be loaded afresh. */
   onReload?(layer: SceneLayer): void;
   /** Stands at the top of the Info tab. See `PanelSection` and `Facts`. */

@@ -31,7 +31,7 @@ export const keepsFiles = ({ state, discardAt }: Job): boolean =>
 export async function getExtendableDataset(catalog: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
   const dataset = await getReadyDataset(catalog, actor, id);
   if (mayAddLayers(actor, dataset)) return dataset;
-  throw new RefusedError("forbidden", `Only admins and whoever added ${dataset.name} may add layers to it.`);
+  throw new RefusedError("forbidden", `Only admins and whoever added ${dataset.name} may add layers or meshes to it.`);
 }
 
 /** Refuses what `createJob` would refuse now. */

@@ -3,13 +3,13 @@ import { InstanceRows, type RowFormat } from "./instance-rows";
 
 /** Draws nodes, or edges. */
 export class Marks {
-  private readonly material: RawShaderMaterial;
+  readonly material: RawShaderMaterial;
   readonly mesh: Mesh;
   /** The rows that one pane shows, gathered anew for each. */
   private readonly cut: InstanceRows;
 
   constructor(format: RowFormat, shaders: { vertexShader: string; fragmentShader: string }) {
-    const look = { transparent: true, depthTest: false, side: DoubleSide, forceSinglePass: true };
+    const look = { transparent: true, depthTest: false, depthWrite: false, side: DoubleSide, forceSinglePass: true };
     this.material = new RawShaderMaterial({ ...shaders, ...look, glslVersion: GLSL3 });
     this.mesh = Object.assign(new Mesh(undefined, this.material), { frustumCulled: false, matrixAutoUpdate: false });
     this.cut = new InstanceRows(format);

@@ -1,4 +1,4 @@
-import { type Affine, applyAffine, chainAffines, dot, multiply, norm, scale, type Vec3 } from "@lamella/geometry";
+import { type Affine, applyAffine, chainAffines, multiply, norm } from "@lamella/geometry";
 import {
   ANNOTATION_SPACE,
   layerToWorld,
@@ -7,6 +7,7 @@ import {
   type Pixel,
   type Scene,
   sliceStep,
+  worldToPaneMatrix,
 } from "@lamella/scene";
 import type { SkeletonMirror, SkeletonView } from "./skeleton-mirror";
 import type { Bounds } from "./spatial-index";
@@ -26,15 +27,7 @@ export interface PaneSlab {
 }
 
 export function slabOf(scene: Scene, view: PaneView, { clippingDistance }: SkeletonView): PaneSlab {
-  const row = (direction: Vec3, atCenter: number): number[] => {
-    const gradient = multiply(direction, view.stretch);
-    return [...gradient, atCenter - dot(gradient, view.center)];
-  };
-  const toPane = chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, [
-    ...row(scale(view.right, 1 / view.zoom), view.centerPixel[0]),
-    ...row(scale(view.down, 1 / view.zoom), view.centerPixel[1]),
-    ...row(view.ahead, 0),
-  ]);
+  const toPane = chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, worldToPaneMatrix(view));
   if (view.pane.type === "3d")
     return { toPane, halfSlice: Number.MAX_SAFE_INTEGER, halfDepth: Number.MAX_SAFE_INTEGER };
   const halfSlice = norm(multiply(sliceStep(view), view.stretch)) / 2;

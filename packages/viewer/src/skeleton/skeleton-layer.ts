@@ -1,7 +1,7 @@
 import type { Skeleton } from "@lamella/annotation";
 import { chainAffines, scaling } from "@lamella/geometry";
 import { ANNOTATION_SPACE, layerToWorld, type PaneView, type Pixel, type Scene } from "@lamella/scene";
-import type { WebGLRenderer } from "three";
+import type { Camera, WebGLRenderer } from "three";
 import { matrixOf, paneCamera } from "../pane-camera";
 import { Marks } from "./marks";
 import { nearPixel, nodeAt, slabOf } from "./pane-query";
@@ -11,7 +11,7 @@ import { EDGE_ROW, EDGE_SHADERS, NODE_ROW, NODE_SHADERS } from "./skeleton-shade
 /** In CSS pixels. */
 const EDGE_WIDTH = 2;
 
-/** Draws a skeleton over all else, and finds its nodes under the pointer. */
+/** Draws a skeleton over all but opaque meshes, and finds its nodes under the pointer. */
 export class SkeletonLayer {
   private mirror: SkeletonMirror | undefined;
   private view = DEFAULT_SKELETON_VIEW;
@@ -39,7 +39,12 @@ export class SkeletonLayer {
     return this.mirror && nodeAt(this.mirror, slabOf(scene, view, this.view), pixel, this.view.nodeSize);
   }
 
-  draw(renderer: WebGLRenderer, scene: Scene, view: PaneView): void {
+  get isEmpty(): boolean {
+    return !this.mirror?.skeleton.nodes.count;
+  }
+
+  /** With `depthCamera`, the skeleton lies behind what that camera has left in the depth buffer. */
+  draw(renderer: WebGLRenderer, scene: Scene, view: PaneView, depthCamera?: Camera): void {
     const { mirror } = this;
     if (!mirror) return;
     mirror.refresh();
@@ -47,7 +52,7 @@ export class SkeletonLayer {
     const { nodeSize } = this.view;
     const slab = slabOf(scene, view, this.view);
     const inPane = nearPixel(slab, [width / 2, height / 2], [width / 2 + 2 * nodeSize, height / 2 + 2 * nodeSize]);
-    const camera = paneCamera(view, slab.halfDepth);
+    const camera = depthCamera ?? paneCamera(view, slab.halfDepth);
     const matrix = matrixOf(chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, scaling(view.stretch)));
     const sizes = { paneSize: [width, height], pixelRatio: renderer.getPixelRatio(), nodeSize, edgeWidth: EDGE_WIDTH };
     for (const kind of ["edges", "nodes"] as const) {
@@ -55,6 +60,7 @@ export class SkeletonLayer {
       const { rows: all, index } = mirror[kind];
       const rows = type === "3d" ? all : marks.gather((add) => index.search(inPane, (slot) => add(all.row(slot))));
       if (rows.count === 0) continue;
+      marks.material.depthTest = depthCamera !== undefined;
       marks.setUniforms({ ...sizes, halfSlice: slab.halfSlice });
       Object.assign(marks.mesh, { geometry: rows.geometry(), matrix, matrixWorldNeedsUpdate: true });
       renderer.render(marks.mesh, camera);

@@ -1,6 +1,7 @@
 import { refuse } from "@lamella/annotation";
 import type { Box } from "@lamella/geometry";
 import type { ReactNode } from "react";
+import { volumePaint } from "../../meshes/volume-paint";
 import { type Command, keepSaved, type PointerTool, type WorkspaceExtension, type WorkspaceHandle } from "../../viewer";
 import { volumeCommands } from "./commands";
 import { AddLayer, VolumeDetails } from "./layer-controls";
@@ -20,7 +21,7 @@ const SETTLING_MS = 400;
 export interface Painting {
   readonly tools: readonly PointerTool[];
   readonly commands: readonly Command[];
-  readonly layers: Pick<WorkspaceExtension, "startLayers" | "loaderOf" | "onReload" | "layerDetails">;
+  readonly layers: Pick<WorkspaceExtension, "startLayers" | "loaderOf" | "paintOf" | "onReload" | "layerDetails">;
   readonly addLayer: ReactNode;
   readonly progress: ReactNode;
   readonly scripting: VolumeScripting;
@@ -51,6 +52,7 @@ export function createPainting(state: VolumeState, boxes: () => readonly Box[]):
     layers: {
       startLayers: (own) => withVolumes(own, session.annotation.volumes.list(), own),
       loaderOf: state.loaderOf,
+      paintOf: volumePaint(state),
       onReload: () => state.datasetReaders.clear(),
       layerDetails: (layer) => <VolumeDetails state={state} shown={layer} />,
     },

@@ -11,6 +11,7 @@ import {
 import { ActionIcon, ColorPicker, ColorSwatch, Popover, Text, Tooltip } from "@mantine/core";
 import { IconContrast, IconEye, IconEyeOff, IconFocus2, IconReload } from "@tabler/icons-react";
 import { memo, type ReactNode } from "react";
+import { MeshesSection } from "../../meshes/meshes-section";
 import { useStore, useWorkspace } from "../state/use-workspace";
 import { IconButton, PanelSection, SliderRow } from "./controls";
 import { colorOf, hexOf } from "./format";
@@ -69,7 +70,7 @@ function IntensityControls({ layer, shader }: { layer: SceneLayer; shader: Inten
 }
 
 const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }): ReactNode {
-  const { scene, viewer, extension } = useWorkspace();
+  const { scene, viewer, extension, meshes } = useWorkspace();
   const details = useStore(extension, ({ layerDetails }) => layerDetails);
   const { name, visible, opacity, shader } = layer;
   const change = (changes: Partial<LayerDisplay>): void => scene.run({ type: "setLayer", name, ...changes });
@@ -78,6 +79,7 @@ const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }
   const reload = (): void => {
     extension.get().onReload?.(layer);
     viewer.reload(name);
+    meshes.reload(name);
   };
   const percent = Math.round(opacity * 100);
   return (
@@ -157,6 +159,7 @@ export function LayersPanel(): ReactNode {
         <LayerSection key={layer.name} layer={layer} />
       ))}
       {layerSection}
+      <MeshesSection />
     </>
   );
 }

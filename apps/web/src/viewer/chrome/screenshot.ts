@@ -20,7 +20,8 @@ function drawCaptions(context: CanvasRenderingContext2D, scene: Scene, pane: Pan
 }
 
 /** Downloads the panes as a PNG, with their labels and scale bars, once all that they show has loaded. */
-export async function saveScreenshot({ viewer, scene, dataset }: WorkspaceHandle): Promise<void> {
+export async function saveScreenshot({ viewer, scene, dataset, meshes }: WorkspaceHandle): Promise<void> {
+  await meshes.idle();
   await viewer.idle();
   const picture = Object.assign(document.createElement("canvas"), {
     width: viewer.canvas.width,

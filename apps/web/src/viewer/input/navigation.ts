@@ -106,6 +106,7 @@ export function navigateByDrag(start: PointerInput): Drag | undefined {
 export function navigationHints(workspace: WorkspaceHandle, modifiers: Modifiers, pane: Pane): Hint[] {
   const is3d = pane.type === "3d";
   return [
+    ...(is3d && workspace.meshes.list.get().length > 0 ? [{ input: "Click", action: "Jump to mesh" }] : []),
     { input: modifiers.alt && !is3d ? "Move" : "Drag", action: "Pan" },
     { input: "Wheel", action: wheelZooms(workspace, modifiers, pane) ? "Zoom" : "Next slice" },
     is3d ? { input: "Right drag", action: "Orbit" } : { input: "Right click", action: "Menu" },

@@ -1,6 +1,7 @@
 import { add, floor, layerPoint } from "@lamella/geometry";
 import { ANNOTATION_SPACE, layerToWorld, type Pane, type Pixel, paneToWorld, paneView } from "@lamella/scene";
 import { VOXEL_BIAS } from "@lamella/viewer";
+import { clickOnMesh, meshMenu } from "../../meshes/mesh-input";
 import type { Drag, MenuItem, PointerInput, WorkspaceHandle } from "../extension";
 import { attempt } from "./attempt";
 import { modifiersOf } from "./keys";
@@ -137,11 +138,13 @@ export function listenToPointer(
     drag?.end?.(input);
     if (drag !== undefined) return;
     const tool = toolInHand(workspace);
-    if (tool.click?.(start) || start.button !== "right") return;
+    if (tool.click?.(start)) return;
+    clickOnMesh(start);
+    if (start.button !== "right") return;
     openMenu({
       x: event.clientX,
       y: event.clientY,
-      items: [...(tool.contextMenu?.(start) ?? []), ...navigationMenu(start)],
+      items: [...(tool.contextMenu?.(start) ?? []), ...meshMenu(start), ...navigationMenu(start)],
     });
   }
 

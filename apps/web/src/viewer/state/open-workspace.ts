@@ -10,6 +10,8 @@ import {
 } from "@lamella/scene";
 import { type LoadBuckets, Viewer } from "@lamella/viewer";
 import { api } from "../../api/client";
+import { MESH_COMMANDS } from "../../meshes/mesh-input";
+import { Meshes } from "../../meshes/meshes";
 import { createBucketLoader } from "../data/bucket-loader";
 import { DatasetAccess } from "../data/dataset-access";
 import { datasetScene } from "../data/dataset-scene";
@@ -35,9 +37,10 @@ export async function openWorkspace(
   const loadFromDataset = createBucketLoader(access, lifetime);
   const loadBuckets: LoadBuckets = (source, ...request) =>
     (extension.get().loaderOf?.(source, workspace) ?? loadFromDataset)(source, ...request);
-  const [savedPreferences, savedView] = await Promise.all([
+  const [savedPreferences, savedView, savedMeshes] = await Promise.all([
     api.views.get.query({ key: PREFERENCES_KEY }),
     api.views.get.query({ key: viewKey }),
+    api.views.get.query({ key: `${viewKey}/meshes` }),
     access.grant(),
   ]);
   lifetime.throwIfAborted();
@@ -60,6 +63,9 @@ export async function openWorkspace(
     scene,
     viewer,
     access,
+    get meshes() {
+      return meshes;
+    },
     datasetLayers: fresh.layers,
     loadBuckets,
     activeNode,
@@ -77,6 +83,7 @@ export async function openWorkspace(
         ...(extension.get().commands ?? []),
         ...toolCommands(workspace),
         ...viewerCommands(workspace),
+        ...MESH_COMMANDS,
       ];
       return all.filter((command) => command === all.find(({ id }) => id === command.id));
     },
@@ -98,10 +105,15 @@ export async function openWorkspace(
       await Promise.all([rangesFitted, extension.get().idle?.()]);
       // React may still have to lay out what a command has changed, such as a sidebar.
       await new Promise(requestAnimationFrame);
-      await viewer.idle();
+      do {
+        await meshes.idle();
+        await viewer.idle();
+      } while (meshes.isBusy);
       writeAddress();
     },
   };
+  const meshes = new Meshes(workspace, lifetime);
+  meshes.restore(`${viewKey}/meshes`, savedMeshes);
   const rangesFitted = fitUnsetRanges(workspace, fresh);
   return workspace;
 }

@@ -1,6 +1,7 @@
 import { type Vec3, worldPoint } from "@lamella/geometry";
 import { paneView, type Scene, type SceneCommand, worldToPane } from "@lamella/scene";
 import type { Probe, ViewerStatus } from "@lamella/viewer";
+import { type MeshScripting, meshScripting } from "../../meshes/mesh-input";
 import type { WorkspaceHandle } from "../extension";
 
 /** `window.lamella`, as docs/viewer.md describes it. */
@@ -8,6 +9,7 @@ export interface ScriptingApi {
   readonly scene: Scene;
   readonly status: ViewerStatus & { readonly frames: number };
   readonly probe: Probe | undefined;
+  readonly meshes: MeshScripting;
   commands(): { id: string; title: string; keys: readonly string[] }[];
   run(command: string | SceneCommand): Promise<void>;
   locate(paneId: string, position: Vec3): { x: number; y: number; depth: number };
@@ -26,6 +28,7 @@ export function scriptingApi(workspace: WorkspaceHandle, more: object = {}): Scr
     get probe() {
       return viewer.probe.get();
     },
+    meshes: meshScripting(workspace),
     commands: () => workspace.commands().map(({ id, title, keys = [] }) => ({ id, title, keys })),
     run: async (command) => (typeof command === "string" ? workspace.run(command) : scene.run(command)),
     locate(paneId, position) {

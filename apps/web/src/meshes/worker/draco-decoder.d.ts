@@ -1,0 +1,3 @@
+declare module "draco3d/draco_decoder_nodejs.js" {
+  export default function create(options: { wasmBinary: ArrayBuffer }): Promise<import("draco3d").DecoderModule>;
+}
