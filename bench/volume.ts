@@ -1,0 +1,4 @@
+// npm run bench -- volume
+import { benchMeshing } from "./volume/meshing";
+
+await benchMeshing();
