@@ -159,7 +159,9 @@ async function writeCells(folder: string): Promise<void> {
     valueAt: (voxel) => CELLS.find((cell) => boxContains(cell, voxel))?.id ?? 0n,
   });
   const boundingBox = { topLeft: [0, 0, 0], size: [2048, 2048, 512] } as const;
-  await (await dataset.addLayer("vast", { ...kind, boundingBox, defaultViewConfiguration: { isDisabled: true } })).addMag(1);
+  await (
+    await dataset.addLayer("vast", { ...kind, boundingBox, defaultViewConfiguration: { isDisabled: true } })
+  ).addMag(1);
 }
 
 test("segments are listed, named, grouped, hidden, measured, exported and deleted", async ({ page, user, server }) => {
@@ -256,7 +258,13 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
 
   await test.step("deleting a segment's voxels is one step", async () => {
     const shown = async () =>
-      (await pixelsAt(page, "xy", [[30, 8, 4], [8, 44, 4], [26, 22, 4]])).map((color) => color.some(Boolean));
+      (
+        await pixelsAt(page, "xy", [
+          [30, 8, 4],
+          [8, 44, 4],
+          [26, 22, 4],
+        ])
+      ).map((color) => color.some(Boolean));
     await choose("=Axon", "Delete the voxels of the segment");
     await idle(page);
     expect([await shown(), await rows.count()]).toEqual([[false, false, true], 3]);

@@ -22,17 +22,39 @@ export type SegmentRow = { readonly depth: number; readonly segment: Segment } |
 export const segmentName = ({ id, name }: Segment): string => name || `Segment ${id}`;
 export const groupName = ({ id, name }: Group): string => name || `Group ${id}`;
 
-const lastSorted = new WeakMap<VolumeLayer["segments"], { order: SegmentOrder; list: readonly Segment[] }>();
+interface Sorted {
+  readonly order: SegmentOrder;
+  /** In the map's own order, which an edit leaves as it is. */
+  readonly entries: readonly Segment[];
+  readonly list: readonly Segment[];
+}
+
+const lastSorted = new WeakMap<VolumeLayer["segments"], Sorted>();
+
+/** What has gone from the map and what has come, found with look-ups only where the two orders differ. */
+function changesSince(before: readonly Segment[], segments: VolumeLayer["segments"]): [Set<Segment>, Segment[]] {
+  const [gone, fresh]: [Set<Segment>, Segment[]] = [new Set(), []];
+  let at = 0;
+  for (const segment of segments.values()) {
+    while (at < before.length && before[at] !== segment && segments.get(before[at].id) !== before[at])
+      gone.add(before[at++]);
+    if (before[at] === segment) at++;
+    else fresh.push(segment);
+  }
+  while (at < before.length) gone.add(before[at++]);
+  return [gone, fresh];
+}
 
 /** Comparing names is slow, so only the entries that have changed since the last call are sorted in. */
 function sorted({ segments }: VolumeLayer, order: SegmentOrder): readonly Segment[] {
   const compare = (a: Segment, b: Segment): number => COMPARISONS[order](a, b) || COMPARISONS.id(a, b);
-  const last = lastSorted.get(segments);
-  const kept = last?.order === order ? last.list.filter((segment) => segments.get(segment.id) === segment) : [];
-  const known = new Set(kept);
+  const known = lastSorted.get(segments);
+  const last = known?.order === order ? known : { entries: [], list: [] };
+  const [gone, fresh] = changesSince(last.entries, segments);
+  const kept = last.list.filter((segment) => !gone.has(segment));
   const list: Segment[] = [];
   let taken = 0;
-  for (const segment of [...segments.values()].filter((candidate) => !known.has(candidate)).sort(compare)) {
+  for (const segment of fresh.sort(compare)) {
     let [low, high] = [taken, kept.length];
     while (low < high) {
       const middle = (low + high) >> 1;
@@ -43,7 +65,7 @@ function sorted({ segments }: VolumeLayer, order: SegmentOrder): readonly Segmen
     list.push(segment);
   }
   while (taken < kept.length) list.push(kept[taken++]);
-  lastSorted.set(segments, { order, list });
+  lastSorted.set(segments, { order, entries: [...segments.values()], list });
   return list;
 }
 
@@ -87,7 +109,7 @@ function listRows(layer: VolumeLayer, { search, order, flippedGroups }: Options)
     const others = segments.filter((segment) => segment !== exact && hasText(segment, wanted));
     return (exact ? [exact, ...others] : others).map((segment) => ({ depth: 0, segment }));
   }
-  const counts = countsByGroup(layer, segments);
+  const counts = countsByGroup(layer, layer.groups.size > 0 ? layer.segments.values() : []);
   const members = new Map<number | null, (Group | Segment)[]>();
   const put = (parent: number | null, member: Group | Segment): unknown =>
     members.get(parent)?.push(member) ?? members.set(parent, [member]);

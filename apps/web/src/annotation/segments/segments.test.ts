@@ -74,7 +74,12 @@ test("after any edits the order is that of sorting afresh", () => {
     edit([
       ...changeActions(layer, [all[(step * 13) % 50], all[55]], { name: nameFor(step + 200) }),
       ...unlistActions(layer, [all[(step * 5) % 50]]),
-      { type: "addSegments", layerId: layer.id, segments: [makeSegment(`${100 + step}`, { name: nameFor(step) })] },
+      ...unlistActions(layer, [all[52]]),
+      {
+        type: "addSegments",
+        layerId: layer.id,
+        segments: [all[52], makeSegment(`${100 + step}`, { name: nameFor(step) })],
+      },
     ]);
     const afresh = [...layer.segments.values()].sort((a, b) => a.name.slice(1) - b.name.slice(1) || a.id - b.id);
     expect(lines({ order: "name" }).slice(2)).toEqual(afresh.map(({ id }) => id));
