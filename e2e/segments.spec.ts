@@ -38,7 +38,6 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
 }) => {
   const dataset = await server.addDataset("boxes", writeSmallDataset);
   const { id } = await user.api.annotations.create.mutate({ datasetId: dataset.id });
-  await page.setViewportSize({ width: 1280, height: 720 });
   await openViewer(page, `${annotationPath(id)}#32,32,4,0,0.5`);
   await run(page, { type: "setLayer", name: "em", visible: false }, { type: "setDisplay", planesIn3d: "none" });
   const extents = async () => (await annotationOf(page)).boxes.map(({ topLeft, size }) => [...topLeft, ...size]);
@@ -167,7 +166,6 @@ async function writeCells(folder: string): Promise<void> {
 test("segments are listed, named, grouped, hidden, measured, exported and deleted", async ({ page, user, server }) => {
   const dataset = await server.addDataset("segment-list", writeCells);
   const { id } = await user.api.annotations.create.mutate({ datasetId: dataset.id });
-  await page.setViewportSize({ width: 1280, height: 720 });
   await openViewer(page, `${annotationPath(id)}#32,32,4,0,1`);
   await run(page, { type: "maximize", pane: "xy" });
   const button = (name: string) => page.getByRole("button", { name, exact: true });
@@ -197,7 +195,9 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
     await type(page, "Name", "=Axon");
     await type(page, "Colour", "#ff0000");
     await page.getByLabel("New key").click();
-    await page.keyboard.type("score\t0.5\n");
+    await page.keyboard.type("score");
+    await page.keyboard.press("Tab");
+    await page.keyboard.type("0.5\n");
     await idle(page);
     expect((await layer()).segments[1]).toMatchObject({
       id: `${BIG}`,

@@ -1,4 +1,4 @@
-import { counted, type Group, type Segment, type VolumeLayer } from "@lamella/annotation";
+import { compareIds, counted, type Group, type Segment, type VolumeLayer } from "@lamella/annotation";
 import { type Command, copyText, type MenuItem, type WorkspaceHandle } from "../../viewer";
 import { focusField } from "../lists/focus-field";
 import { groupName, segmentName } from "./rows";
@@ -10,8 +10,10 @@ function titleOf({ group, segments }: Choice): string {
   return segments.length === 1 ? segmentName(segments[0]) : counted(segments.length, "segment");
 }
 
-const showStatistics = (list: SegmentList, choice: Choice): void =>
-  list.statistics.set({ ...choice, title: titleOf(choice) });
+function showStatistics(list: SegmentList, choice: Choice): void {
+  const segments = choice.segments.toSorted((a, b) => compareIds(a.id, b.id));
+  list.statistics.set({ title: titleOf(choice), layer: choice.layer, segments });
+}
 
 export function rename(list: SegmentList, workspace: WorkspaceHandle, choice: Choice): void {
   list.select(choice);
