@@ -7,22 +7,10 @@ import { orientationFromAngles } from "@lamella/scene";
 import type { Page } from "@playwright/test";
 import { expect, test } from "./harness";
 import { writeSmallDataset } from "./harness/datasets";
+import { dragThrough, setOption } from "./harness/painting";
 import { addPattern } from "./harness/patterns";
 import { annotationOf, clickVoxel, listItems } from "./harness/tracing";
 import { idle, openViewer, pixelsAt, press, run, sceneOf, screenOf } from "./harness/viewer";
-
-async function dragVoxels(page: Page, pane: string, [first, ...others]: Vec3[]): Promise<void> {
-  await page.mouse.move(...(await screenOf(page, pane, first)));
-  await page.mouse.down();
-  for (const voxel of others) await page.mouse.move(...(await screenOf(page, pane, voxel)));
-  await page.mouse.up();
-  await idle(page);
-}
-
-async function type(page: Page, label: string, text: string): Promise<void> {
-  await page.getByRole("textbox", { name: label, exact: true }).fill(text);
-  await press(page, "Enter");
-}
 
 async function expectAccessible(page: Page, selector: string): Promise<void> {
   const { violations } = await new AxeBuilder({ page }).include(selector).analyze();
@@ -44,23 +32,25 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
 
   await test.step("each drag is one step", async () => {
     await press(page, "Control+k", "x");
-    await dragVoxels(page, "xy", [
+    await dragThrough(page, [
       [40, 40, 4],
       [20, 30, 4],
       [10, 20, 4],
     ]);
     expect(await extents()).toEqual([[10, 20, 4, 31, 21, 1]]);
-    await dragVoxels(page, "xy", [
+    await dragThrough(page, [
       [40, 40, 4],
       [45, 45, 4],
       [49, 44, 4],
     ]);
-    await page.keyboard.down("Control");
-    await dragVoxels(page, "xy", [
-      [30, 30, 4],
-      [34, 28, 4],
-    ]);
-    await page.keyboard.up("Control");
+    await dragThrough(
+      page,
+      [
+        [30, 30, 4],
+        [34, 28, 4],
+      ],
+      { hold: ["Control"] },
+    );
     expect(await extents()).toEqual([[14, 18, 4, 40, 25, 1]]);
     expect((await annotationOf(page)).version).toBe(3);
     await press(page, "Control+z");
@@ -68,11 +58,11 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
   });
 
   await test.step("the tab edits the box, and the planes show it", async () => {
-    await type(page, "Extent", "10 20 2 0 25 5");
+    await setOption(page, "Extent", "10 20 2 0 25 5");
     await expect(page.getByText("must each be at least 1")).toBeVisible();
-    await type(page, "Extent", "10; 20; 2; 40; 25; 5");
-    await type(page, "Name of the selected box", "Soma");
-    await type(page, "Colour of the selected box", "#FF8000");
+    await setOption(page, "Extent", "10; 20; 2; 40; 25; 5");
+    await setOption(page, "Name of the selected box", "Soma");
+    await setOption(page, "Colour of the selected box", "#FF8000");
     await expect(page.locator(SIDEBAR)).toContainText("160 nm × 100 nm × 200 nm");
     await expectAccessible(page, SIDEBAR);
     expect(
@@ -104,7 +94,7 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
     await page.getByRole("tab", { name: "Boxes" }).click();
     await listItems(page, "Boxes").getByText("Soma").click();
     expect((await sceneOf(page)).camera.position).toEqual([30.5, 32.5, 4.5]);
-    await page.getByRole("button", { name: "More for Soma" }).click();
+    await listItems(page, "Boxes").click({ button: "right" });
     await page.getByRole("menuitem", { name: "Delete the box" }).click();
     expect(await extents()).toEqual([]);
   });
@@ -192,8 +182,8 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
   await test.step("a row holds name, colour, properties and visibility", async () => {
     await addLayer("cells", [7n, BIG + 1n, BIG]);
     await expect(rows).toHaveText(["Segment 7", `Segment ${BIG}`, `Segment ${BIG + 1n}`]);
-    await type(page, "Name", "=Axon");
-    await type(page, "Colour", "#ff0000");
+    await setOption(page, "Name", "=Axon");
+    await setOption(page, "Colour", "#ff0000");
     await page.getByLabel("New key").click();
     await page.keyboard.type("score");
     await page.keyboard.press("Tab");
@@ -232,7 +222,7 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
     // One voxel goes from segment 7 to the axon, in a bucket that the fallback layer's index does not name for it.
     await button(`=Axon ${BIG}`).click();
     await run(page, "tool.brush");
-    await type(page, "Brush size", "1");
+    await setOption(page, "Brush size", "1");
     await clickVoxel(page, [8, 44, 4]);
 
     await page.route("**/segments/*/buckets", () => undefined);

@@ -1,7 +1,8 @@
 import { Text } from "@mantine/core";
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { type ComponentProps, type ReactNode, useEffect, useRef } from "react";
+import { type ComponentProps, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
 import classes from "./lists.module.css";
+import { openRowMenu } from "./row-parts";
 
 interface VirtualListProps {
   readonly label: string;
@@ -33,9 +34,12 @@ export function VirtualList({
     estimateSize: () => rowHeight,
     overscan: 8,
   });
+  const reveal = useEffectEvent(() => list.scrollToIndex(current));
+  // By its key, so that the list stays put when rows come and go above the current one.
+  const currentKey = current < 0 ? undefined : (rowProps?.(current).key ?? current);
   useEffect(() => {
-    if (current >= 0) list.scrollToIndex(current);
-  }, [list, current]);
+    if (currentKey !== undefined) reveal();
+  }, [currentKey]);
   return (
     <div ref={scroller} className={classes.scroller}>
       {count === 0 && (
@@ -53,6 +57,7 @@ export function VirtualList({
               style={{ top: start, height: rowHeight }}
               aria-current={index === current || undefined}
               data-marked={index === current}
+              onContextMenu={openRowMenu}
               {...props}
             >
               {row(index)}

@@ -46,7 +46,7 @@ export function indexedLayer(
     const positions =
       (await workspace.access.segmentBuckets(source, id, signal)) ??
       refuse(
-        `The layer “${fallbackLayer}” has no segment index, so a segment's voxels cannot all be found. Computing its meshes makes one`,
+        `The layer “${fallbackLayer}” has no segment index, so a segment's voxels cannot all be found. “Precompute meshes” on the dashboard makes one`,
       );
     return positions.map((position) => floor(divide(multiply(position, source.mags[0]), mags[0])));
   }

@@ -3,10 +3,12 @@ import { segmentColor } from "@lamella/viewer";
 import { Checkbox } from "@mantine/core";
 import { IconChevronDown, IconChevronRight, IconCurrentLocation } from "@tabler/icons-react";
 import type { MouseEvent, ReactNode } from "react";
+import { MeshControls } from "../../meshes/mesh-controls";
 import { IconButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
 import { remembered } from "../lists/remember";
 import { indentOf, RowButton, RowMenu, ShowBox } from "../lists/row-parts";
+import { sceneNameOf } from "../volume/scene-layers";
 import { countsByGroup, type GroupRow, groupName, segmentName } from "./rows";
 import type { Choice, SegmentList } from "./segment-list";
 import { rename, segmentMenu } from "./segment-menus";
@@ -47,6 +49,7 @@ export function SegmentLine({ list, layer, row }: LineProps<{ depth: number; seg
         <IconButton size="sm" label={`Go to ${name}`} onClick={() => list.goTo(workspace, layer, segment)}>
           <IconCurrentLocation size={14} />
         </IconButton>
+        <MeshControls layer={sceneNameOf(layer.id)} id={id} seed={segment.position ?? undefined} />
         <RowMenu name={name} items={() => segmentMenu(list, workspace, list.choiceAt(layer, row))} />
       </div>
     </>

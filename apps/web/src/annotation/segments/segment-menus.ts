@@ -1,6 +1,7 @@
 import { compareIds, counted, type Group, type Segment, type VolumeLayer } from "@lamella/annotation";
 import { type Command, copyText, type MenuItem, type WorkspaceHandle } from "../../viewer";
 import { focusField } from "../lists/focus-field";
+import { sceneNameOf } from "../volume/scene-layers";
 import { groupName, segmentName } from "./rows";
 import { ungroupActions, unlistActions, unlistGroupActions } from "./segment-edits";
 import { type Choice, SEGMENT_NAME_ID, SEGMENT_SEARCH_ID, SEGMENTS_TAB, type SegmentList } from "./segment-list";
@@ -41,7 +42,33 @@ function groupItems(list: SegmentList, workspace: WorkspaceHandle, choice: Choic
     { label: "Rename", disabled, run: () => rename(list, workspace, choice) },
     { label: "New group inside", disabled, run: () => addGroup(list, workspace, layer, [], group) },
     { label: "Select its segments", run: () => list.select({ layer, segments }) },
-    { label: "Delete the group, keep its segments", disabled, run: () => list.edit(ungroupActions(layer, group)) },
+  ];
+}
+
+function meshItems({ meshes }: WorkspaceHandle, { layer, segments }: Choice): MenuItem[] {
+  const name = sceneNameOf(layer.id);
+  const ids = new Set(segments.map(({ id }) => BigInt(id)));
+  const loaded = meshes.list.get().filter((mesh) => mesh.layer === name && ids.has(mesh.id));
+  const unlessLoaded = loaded.length > 0 ? undefined : "None of their meshes is loaded";
+  function load(): void {
+    for (const { id, position } of segments) meshes.load(name, BigInt(id), { seed: position ?? undefined });
+  }
+  function remove(): void {
+    for (const { id } of loaded) meshes.remove(name, id);
+  }
+  return [
+    { label: "Load the meshes", run: load },
+    { label: "Remove the meshes", disabled: unlessLoaded, run: remove },
+    {
+      label: "Download the loaded meshes",
+      disabled: unlessLoaded,
+      run: () =>
+        meshes.download(
+          name,
+          loaded.map(({ id }) => id),
+          "stl",
+        ),
+    },
   ];
 }
 
@@ -66,6 +93,7 @@ export function segmentMenu(list: SegmentList, workspace: WorkspaceHandle, choic
     ...(!group && segments.length === 1 ? segmentItems(list, workspace, layer, segments[0]) : []),
     ...(group ? [] : [grouping]),
     { label: "Statistics", disabled: unlessAny, run: () => showStatistics(list, choice) },
+    ...(segments.length > 1 ? meshItems(workspace, choice) : []),
     { label: `${isShown ? "Hide" : "Show"} ${them}`, disabled: unlessAny, run: () => list.setShown(choice, !isShown) },
     { label: "Hide the rest of the list", run: showAlone },
     {
@@ -73,6 +101,15 @@ export function segmentMenu(list: SegmentList, workspace: WorkspaceHandle, choic
       disabled: unlessEditable ?? (segments.some(({ color }) => color) ? undefined : "No colour has been chosen"),
       run: () => list.change(choice, { color: null }),
     },
+    ...(group
+      ? [
+          {
+            label: "Delete the group, keep its segments",
+            disabled: unlessEditable,
+            run: () => list.edit(ungroupActions(layer, group)),
+          },
+        ]
+      : []),
     {
       label: group ? "Remove from the list, with its segments" : "Remove from the list",
       disabled: unlessEditable,
