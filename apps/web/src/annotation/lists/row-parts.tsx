@@ -1,7 +1,7 @@
 import type { Color } from "@lamella/annotation";
 import { ActionIcon, Checkbox, Group, Menu, Text, UnstyledButton } from "@mantine/core";
 import { IconDots } from "@tabler/icons-react";
-import type { ComponentProps, MouseEvent, ReactNode } from "react";
+import type { ComponentProps, ReactNode } from "react";
 import { hexOf, type MenuItem, MenuItems } from "../../viewer";
 import classes from "./lists.module.css";
 
@@ -75,11 +75,4 @@ export function RowMenu({ name, items }: { name: string; items(): readonly MenuI
       </Menu.Dropdown>
     </Menu>
   );
-}
-
-/** For a right click on a row, which may have a `RowMenu`. */
-export function openRowMenu(event: MouseEvent): void {
-  const button = event.currentTarget.querySelector<HTMLElement>("[data-row-menu]");
-  if (button) event.preventDefault();
-  if (button?.ariaExpanded === "false") button.click();
 }

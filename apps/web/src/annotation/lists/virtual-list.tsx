@@ -1,8 +1,7 @@
 import { Text } from "@mantine/core";
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { type ComponentProps, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
+import { type ComponentProps, type MouseEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
 import classes from "./lists.module.css";
-import { openRowMenu } from "./row-parts";
 
 interface VirtualListProps {
   readonly label: string;
@@ -15,6 +14,13 @@ interface VirtualListProps {
   /** `data-marked` then says which rows are highlighted, in place of `current`. */
   rowProps?(index: number): ComponentProps<"li"> & { key: string; "data-marked": boolean };
   row(index: number): ReactNode;
+}
+
+/** For a right click on a row, which may have a `RowMenu`. */
+function openRowMenu(event: MouseEvent): void {
+  const button = event.currentTarget.querySelector<HTMLElement>("[data-row-menu]");
+  if (button) event.preventDefault();
+  if (button?.ariaExpanded === "false") button.click();
 }
 
 /** Fills a panel's remaining height, and renders only the rows in view. */
