@@ -79,6 +79,16 @@ export class SegmentMarks {
     this.view = view;
   }
 
+  /** The shader leaves out what is not in use. Without a GPU, even a branch that no pixel takes costs its full time. */
+  get defines(): Record<string, number> {
+    const { active, colors, hidden } = this.view;
+    return {
+      HAS_OUTLINE: Number(Boolean(active)),
+      HAS_TABLE: Number(colors.size + hidden.size > 0),
+      DRAFTS: [0, 2, MAX_DRAFTS].find((room) => room >= this.drafts.length) ?? MAX_DRAFTS,
+    };
+  }
+
   /** For a pass whose voxels are those of `mag`, counted from `origin`. */
   uniforms(mag: Mag, origin: Vec3): Record<string, unknown> {
     const matrices = new Float32Array(16 * MAX_DRAFTS);
@@ -104,7 +114,6 @@ export class SegmentMarks {
       tableShift: this.table?.shift,
       mostProbes: colors.size + hidden.size,
       draftMasks: this.masks,
-      draftCount: this.drafts.length,
       toDraft: matrices,
       draftPlane: planes,
       draftRect: rects,
@@ -135,10 +144,16 @@ export class SegmentMarks {
   }
 }
 
+const draftStep = (index: number): string => /* glsl */ `
+#if DRAFTS > ${index}
+  id = underDraft(id, at, toDraft[${index}], draftPlane[${index}], draftRect[${index}], draftIds[${index}]);
+#endif
+`;
+
 /** Defines `drafted`, the id that shows at a voxel, and `lookOf`, a segment's colour with 0 as alpha if it is hidden. */
 export const SEGMENT_MARKS_GLSL = /* glsl */ `
 uniform highp usampler2D segmentTable, draftMasks;
-uniform int tableShift, mostProbes, draftCount;
+uniform int tableShift, mostProbes;
 uniform mat4 toDraft[${MAX_DRAFTS}];
 uniform vec4 draftPlane[${MAX_DRAFTS}];
 uniform ivec4 draftRect[${MAX_DRAFTS}];
@@ -148,28 +163,30 @@ ${SEGMENT_COLOR_GLSL}
 
 ivec2 folded(int index) { return ivec2(index & ${ROW - 1}, index >> ${Math.log2(ROW)}); }
 
+uvec2 underDraft(uvec2 id, vec3 at, mat4 toCells, vec4 plane, ivec4 rect, uvec4 ids) {
+  vec3 cell = floor((toCells * vec4(at, 1.0)).xyz);
+  float middle = dot(plane.xy, cell.xy) + plane.z;
+  bool isInside = all(greaterThanEqual(cell, vec3(0.0, 0.0, floor(middle - plane.w))))
+    && all(lessThanEqual(cell, vec3(vec2(rect.xy) - 1.0, floor(middle + plane.w))));
+  uint isSet = texelFetch(draftMasks, folded(isInside ? rect.z + int(cell.y) * rect.x + int(cell.x) : 0), 0).r;
+  return isInside && isSet == 1u && (rect.w == 0 || id == ids.zw) ? ids.xy : id;
+}
+
 uvec2 drafted(uvec2 id, vec3 at) {
-  for (int i = 0; i < draftCount; i++) {
-    vec3 cell = floor((toDraft[i] * vec4(at, 1.0)).xyz);
-    ivec4 rect = draftRect[i];
-    vec4 plane = draftPlane[i];
-    float middle = dot(plane.xy, cell.xy) + plane.z;
-    vec3 first = vec3(0.0, 0.0, floor(middle - plane.w));
-    vec3 last = vec3(vec2(rect.xy) - 1.0, floor(middle + plane.w));
-    if (clamp(cell, first, last) != cell || rect.x * rect.y == 0 || (rect.w == 1 && id != draftIds[i].zw)) continue;
-    if (texelFetch(draftMasks, folded(rect.z + int(cell.y) * rect.x + int(cell.x)), 0).r == 1u) id = draftIds[i].xy;
-  }
+  ${Array.from({ length: MAX_DRAFTS }, (_, index) => draftStep(index)).join("")}
   return id;
 }
 
 vec4 lookOf(uvec2 id) {
   uint bits = 0u;
+#if HAS_TABLE
   for (int probe = 0; probe < mostProbes; probe++) {
     uint slot = ((hashOf(id) >> tableShift) + uint(probe)) & (0xffffffffu >> tableShift);
     uvec4 entry = texelFetch(segmentTable, folded(int(slot)), 0);
     if (entry.xy == id) bits = entry.z;
     if (entry.xy == id || entry.z == 0u) break;
   }
+#endif
   vec3 own = vec3((uvec3(bits) >> uvec3(0u, 8u, 16u)) & 255u) / 255.0;
   return vec4((bits & ${HAS_COLOR}u) == 0u ? segmentColor(id) : own, float((bits & ${HIDDEN}u) == 0u));
 }`;

@@ -88,6 +88,10 @@ export class SlicePass {
     this.mesh.material.blendDst = role === "lowestIn3d" ? ZeroFactor : OneMinusSrcAlphaFactor;
     this.set({ opacity, covers: Number(blend === "cover") });
     if (shader.type === "segments") {
+      const { material } = this.mesh;
+      if (JSON.stringify(material.defines) !== JSON.stringify(marks.defines)) {
+        Object.assign(material, { defines: marks.defines, needsUpdate: true });
+      }
       this.set({ hovered: wordsOf(hovered), ...marks.uniforms(this.mag, scale(this.table.origin, BUCKET_EDGE)) });
     } else {
       const { color, gamma, inverted } = shader;

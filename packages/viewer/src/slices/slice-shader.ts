@@ -67,12 +67,15 @@ const SHADERS: Record<LayerShader["type"], (source: LayerSource) => string> = {
     vec4 shade(uvec4 bits, bool arrived) {
       uvec2 id = idAt(voxel, bits);
       float alpha = id == hovered ? min(1.0, opacity + 0.2) : opacity;
-      // A loop that does not run costs nothing, even without a GPU.
-      for (int side = id == activeId && id != uvec2(0u) && opacity > 0.0 ? 0 : 4; side < 4; side++) {
-        vec3 beside = voxel + (side < 2 ? pixelSteps[0] : pixelSteps[1]) * float((side & 1) * 2 - 1);
-        uint entry = entryAt(beside);
-        if (entry != 0u && idAt(beside, bitsAt(beside, entry)) != id) alpha = 1.0;
-      }
+    #if HAS_OUTLINE
+      // Derivatives tell of the neighbours in this pixel's block of 2 × 2, and one look across its corner of the others.
+      vec2 outward = vec2(ivec2(gl_FragCoord.xy) & 1) * 2.0 - 1.0;
+      vec3 beside = voxel + dFdx(voxel) * outward.x + dFdy(voxel) * outward.y;
+      uint entry = entryAt(beside);
+      bool isEdge = fwidth(float(id == activeId)) > 0.0;
+      isEdge = isEdge || (entry != 0u && idAt(beside, bitsAt(beside, entry)) != id);
+      if (id == activeId && isEdge && opacity > 0.0) alpha = 1.0;
+    #endif
       vec4 look = lookOf(id);
       return id == uvec2(0u) ? vec4(0.0) : vec4(look.rgb, 1.0) * look.a * alpha;
     }`,
@@ -88,8 +91,6 @@ uniform vec3 boxStart, boxEnd;
 uniform float opacity, covers;
 in vec3 voxel;
 out vec4 pixel;
-// From one pixel to the next, to the right and up.
-mat2x3 pixelSteps;
 
 uint entryAt(vec3 at) {
   ivec3 wanted = ivec3(floor(at)) >> 5;
@@ -106,10 +107,10 @@ uvec4 bitsAt(vec3 at, uint entry) {
 ${SHADERS[shader.type](source)}
 
 void main() {
-  pixelSteps = mat2x3(dFdx(voxel), dFdy(voxel));
-  if (any(lessThan(voxel, boxStart)) || any(greaterThanEqual(voxel, boxEnd))) discard;
   uint entry = entryAt(voxel);
   pixel = shade(bitsAt(voxel, entry), (entry & ${HAS_VOXELS + ALL_ZERO}u) != 0u);
+  // Only now, since derivatives are undefined beside a discarded pixel.
+  if (any(lessThan(voxel, boxStart)) || any(greaterThanEqual(voxel, boxEnd))) discard;
   pixel.a *= covers;
   if (entry >= ${FAILED}u && (int(gl_FragCoord.x + gl_FragCoord.y) & 15) < 4) pixel = vec4(0.6, 0.12, 0.12, 0.8);
 }`;
