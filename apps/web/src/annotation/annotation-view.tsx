@@ -75,7 +75,7 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
   const [boxes] = useState(() => new BoxEditor(session, views.boxes));
   const [volumes] = useState(() => new VolumeState(session, views.volume.value));
   const [segments] = useState(() => new SegmentList(volumes));
-  const [painting] = useState(() => createPainting(volumes, () => boxes.shown));
+  const [painting] = useState(() => createPainting(volumes, dataset, () => boxes.shown));
   const fixed = useMemo(
     (): WorkspaceExtension => ({
       commands: [

@@ -2,7 +2,7 @@ import { add, type Box, BUCKET_EDGE, boxInMag, divide, intersectBoxes, multiply,
 import { bitsWithId, inBatches, type VoxelReader } from "./labels";
 import { forEachRun, type Mask } from "./mask";
 import { columnOf, fromSheet, isUpright, type Sheet } from "./sheet";
-import { forEachBitRun, VoxelSet } from "./voxel-set";
+import { forEachBitRun, keepBits, VoxelSet } from "./voxel-set";
 
 /** How long work reports, and is stopped. */
 export interface Watch {
@@ -69,10 +69,7 @@ export async function keepOnlyOver(
       voxels.mag,
       batch.map(({ position }) => position),
     );
-    for (const [at, { bits }] of batch.entries()) {
-      const matching = bitsWithId(source.dtype, found[at], id);
-      for (let row = 0; row < bits.length; row++) bits[row] &= matching[row];
-    }
+    for (const [at, { bits }] of batch.entries()) keepBits(bits, bitsWithId(source.dtype, found[at], id));
     done += batch.length;
     await watch.onProgress?.(done, buckets.length);
     watch.signal?.throwIfAborted();

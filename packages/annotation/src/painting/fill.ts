@@ -17,7 +17,7 @@ import { refuse } from "../model/errors";
 import { refined, type Watch } from "./coverage";
 import { BUCKETS_PER_READ, bitsWithId, readId, type VoxelReader } from "./labels";
 import { columnOf, fromSheet, type Sheet } from "./sheet";
-import { type BucketBits, noBits, ROWS_PER_BUCKET, VoxelSet } from "./voxel-set";
+import { addBits, type BucketBits, isBlank, keepBits, noBits, ROWS_PER_BUCKET, VoxelSet } from "./voxel-set";
 
 export interface FillRequest {
   readonly mag: Mag;
@@ -56,8 +56,10 @@ function flood(open: BucketBits, seeds: BucketBits): BucketBits {
   };
   for (let row = 0; row < ROWS_PER_BUCKET; row++) visit(row, seeds[row]);
   while (stack.length > 0) {
-    const [row, touched] = stack.splice(-2);
+    const touched = stack.pop() ?? 0;
+    const row = stack.pop() ?? 0;
     let word = touched & open[row];
+    if (word === 0) continue;
     for (let before = 0; word !== before; word = (word | (word << 1) | (word >>> 1)) & open[row]) before = word;
     open[row] &= ~word;
     reached[row] |= word;
@@ -71,8 +73,11 @@ function flood(open: BucketBits, seeds: BucketBits): BucketBits {
 
 /** The voxels of the next bucket, `way` along an axis, that touch these. */
 function across(bits: BucketBits, axis: number, way: number): BucketBits {
-  if (axis === 0) return bits.map((word) => (way > 0 ? word >>> 31 : word << 31));
   const touching = noBits();
+  if (axis === 0) {
+    for (let row = 0; row < ROWS_PER_BUCKET; row++) touching[row] = way > 0 ? bits[row] >>> 31 : bits[row] << 31;
+    return touching;
+  }
   const [stride, along] = axis === 1 ? [1, 32] : [32, 1];
   const [from, to] = way > 0 ? [31 * stride, 0] : [0, 31 * stride];
   for (let at = 0; at < 32; at++) touching[to + at * along] = bits[from + at * along];
@@ -100,7 +105,7 @@ export async function floodFill(
 
   function enter(position: Vec3, seeds: BucketBits): void {
     const key = position.join();
-    if (!seeds.some(Boolean)) return;
+    if (isBlank(seeds)) return;
     if (!open.has(key)) {
       const allowed = allowedIn(position, box, sheet);
       if (!allowed) return;
@@ -108,7 +113,7 @@ export async function floodFill(
       unread.add(key);
     }
     const waiting = front.get(key)?.seeds;
-    front.set(key, { position, seeds: waiting ? seeds.map((word, row) => word | waiting[row]) : seeds });
+    front.set(key, { position, seeds: waiting ? addBits(waiting, seeds) : seeds });
   }
 
   const first = new VoxelSet(mag);
@@ -122,18 +127,13 @@ export async function floodFill(
       fresh.map(([, { position }]) => position),
     );
     for (const [at, [key]] of fresh.entries()) {
-      const allowed = open.get(key) ?? noBits();
-      open.set(
-        key,
-        bitsWithId(source.dtype, found[at], id).map((word, row) => word & allowed[row]),
-      );
+      keepBits(open.get(key) ?? noBits(), bitsWithId(source.dtype, found[at], id));
     }
     for (const [key] of batch) front.delete(key);
     for (const [key, { position, seeds }] of batch) {
       const reached = flood(open.get(key) ?? noBits(), seeds);
-      if (!reached.some(Boolean)) continue;
-      const bits = voxels.bitsAt(...position);
-      for (let row = 0; row < ROWS_PER_BUCKET; row++) bits[row] |= reached[row];
+      if (isBlank(reached)) continue;
+      addBits(voxels.bitsAt(...position), reached);
       for (const axis of AXES) {
         for (const way of [-1, 1]) {
           enter(

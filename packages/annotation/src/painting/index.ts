@@ -8,4 +8,4 @@ export * from "./paint-actions";
 export * from "./quick-select";
 export * from "./sheet";
 export * from "./strokes";
-export * from "./voxel-set";
+export { type BucketBits, forEachBitRun, VoxelSet } from "./voxel-set";

@@ -7,18 +7,28 @@ export interface Intensities extends Rect {
 
 const BINS = 256;
 
+/** Cytoplasm is grainy, and a threshold halfway to the membranes would cut into it. */
+const LENIENCE = 0.3;
+
+/** Notches in the outline of up to twice this width are closed. */
+const NOTCH = 2;
+
 /** Replaces each value by what `pick` makes of it and its two neighbours, along the rows and then down the columns. */
 function filtered<Values extends Float32Array | Uint8Array>(
   { width, height }: Rect,
   values: Values,
   pick: (before: number, here: number, after: number) => number,
 ): Values {
-  const rows = values.map((here, at) =>
-    pick(at % width > 0 ? values[at - 1] : here, here, at % width < width - 1 ? values[at + 1] : here),
-  );
-  return rows.map((here, at) =>
-    pick(at >= width ? rows[at - width] : here, here, at < width * (height - 1) ? rows[at + width] : here),
-  ) as Values;
+  const [rows, result] = [values.slice(), values.slice()];
+  for (let start = 0; start < values.length; start += width) {
+    const last = start + width - 1;
+    for (let at = start; at <= last; at++)
+      rows[at] = pick(values[Math.max(start, at - 1)], values[at], values[Math.min(last, at + 1)]);
+  }
+  for (let at = 0; at < rows.length; at++) {
+    result[at] = pick(rows[at < width ? at : at - width], rows[at], rows[at < width * (height - 1) ? at + width : at]);
+  }
+  return result as Values;
 }
 
 /** Otsu's threshold: the one that sets the means of the two classes farthest apart, weighted by their sizes. */
@@ -51,12 +61,15 @@ export function selectByIntensity(image: Intensities, seed: Point2): (tolerance:
   const start = indexIn(image, Math.floor(seed[0]), Math.floor(seed[1]));
   const side = smooth[start] >= threshold ? 1 : -1;
   return (tolerance) => {
-    const limit = side * threshold - (tolerance * contrast) / 2;
+    const limit = side * threshold - ((tolerance + LENIENCE) * contrast) / 2;
     const alike = Uint8Array.from(smooth, (value) => Number(side * value >= limit));
-    // Peeling off one cell closes the small gaps in a membrane. It is put back afterwards.
+    // Peeling off one cell closes the small gaps in a membrane. It is put back below.
     const core = filtered(image, alike, Math.min);
-    const isThick = core[start] === 1;
-    const { cells } = reachable({ ...emptyMask(image), cells: isThick ? core : alike }, 1, [start]);
-    return withoutHoles({ ...emptyMask(image), cells: isThick ? filtered(image, cells, Math.max) : cells });
+    const peeled = core[start];
+    let { cells } = reachable({ ...emptyMask(image), cells: peeled ? core : alike }, 1, [start]);
+    for (let step = 0; step < peeled + NOTCH; step++) cells = filtered(image, cells, Math.max);
+    cells = withoutHoles({ ...emptyMask(image), cells }).cells;
+    for (let step = 0; step < NOTCH; step++) cells = filtered(image, cells, Math.min);
+    return { ...emptyMask(image), cells };
   };
 }

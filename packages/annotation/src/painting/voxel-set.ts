@@ -11,6 +11,21 @@ export const MAX_TOOL_BUCKETS = 16_384;
 
 export const noBits = (): BucketBits => new Uint32Array(ROWS_PER_BUCKET);
 
+export function isBlank(bits: BucketBits): boolean {
+  for (let row = 0; row < ROWS_PER_BUCKET; row++) if (bits[row] !== 0) return false;
+  return true;
+}
+
+/** Changes `bits`, and returns them. */
+export function addBits(bits: BucketBits, more: BucketBits): BucketBits {
+  for (let row = 0; row < ROWS_PER_BUCKET; row++) bits[row] |= more[row];
+  return bits;
+}
+
+export function keepBits(bits: BucketBits, kept: BucketBits): void {
+  for (let row = 0; row < ROWS_PER_BUCKET; row++) bits[row] &= kept[row];
+}
+
 /** Voxels of one mag, held bucket by bucket. */
 export class VoxelSet {
   readonly #buckets = new Map<string, { readonly position: Vec3; readonly bits: BucketBits }>();
@@ -23,7 +38,7 @@ export class VoxelSet {
   ) {}
 
   get buckets(): { readonly position: Vec3; readonly bits: BucketBits }[] {
-    return [...this.#buckets.values()].filter(({ bits }) => bits.some(Boolean));
+    return [...this.#buckets.values()].filter(({ bits }) => !isBlank(bits));
   }
 
   /** The bits of a bucket, to read or to change. */

@@ -80,7 +80,7 @@ export function volumeCommands(painter: Painter): Command[] {
       id: "volume.add",
       title: "Add an empty volume layer",
       disabled: () => session.editingObstacle,
-      run: (workspace) => unlessRefused(() => painter.addLayer(workspace, {})),
+      run: () => unlessRefused(() => painter.addLayer({})),
     },
   ];
 }

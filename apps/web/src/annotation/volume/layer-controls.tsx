@@ -9,7 +9,7 @@ import { DraftField } from "../lists/panel-parts";
 import { useSession } from "../session";
 import { type Painter, unlessRefused } from "./painter";
 import { fallbackOf, volumeIdOf } from "./scene-layers";
-import type { VolumeState } from "./volume-state";
+import { readTypedId } from "./typed-id";
 
 const NEW_DTYPES: readonly LabelDtype[] = ["uint8", "uint16", "uint32", "uint64"];
 
@@ -20,7 +20,8 @@ function describe({ fallbackLayer, dtype, mags }: VolumeLayer): string {
 }
 
 /** What a volume layer's section in the left sidebar has besides the controls of any layer. */
-export function VolumeDetails({ state, shown }: { state: VolumeState; shown: SceneLayer }): ReactNode {
+export function VolumeDetails({ painter, shown }: { painter: Painter; shown: SceneLayer }): ReactNode {
+  const { state } = painter;
   const { session } = state;
   const { datasetLayers } = useWorkspace();
   const [isRenaming, setRenaming] = useState(false);
@@ -68,6 +69,19 @@ export function VolumeDetails({ state, shown }: { state: VolumeState; shown: Sce
       <Text fz={11} c="dimmed">
         {describe(layer)}
       </Text>
+      {painter.risksTakenIds(layer) && (
+        <DraftField
+          label="Largest id in the fallback layer"
+          placeholder="Unknown, so new ids may be taken"
+          readOnly={!!session.editingObstacle}
+          value=""
+          onCommit={(typed) =>
+            session.edit(() => [
+              { type: "updateVolumeLayer", layerId, changes: { largestSegmentId: String(readTypedId(typed, layer)) } },
+            ])
+          }
+        />
+      )}
       {layer.fallbackLayer !== null && !fallbackOf(layer, datasetLayers) && (
         <Text fz={11} c="yellow">
           The dataset has no {layer.dtype} layer “{layer.fallbackLayer}” any more, so only the paint shows.
@@ -78,8 +92,7 @@ export function VolumeDetails({ state, shown }: { state: VolumeState; shown: Sce
 }
 
 function NewLayerForm({ painter, onDone }: { painter: Painter; onDone(): void }): ReactNode {
-  const workspace = useWorkspace();
-  const { layers } = workspace.dataset;
+  const { layers } = useWorkspace().dataset;
   const [form, setForm] = useState({ name: "", fallback: "", dtype: "uint32", min: "", max: "" });
   const field = (name: keyof typeof form) => ({
     value: form[name],
@@ -98,7 +111,7 @@ function NewLayerForm({ painter, onDone }: { painter: Painter; onDone(): void })
 
   function add(): void {
     const magRange = { min: Number(form.min) || undefined, max: Number(form.max) || undefined };
-    painter.addLayer(workspace, {
+    painter.addLayer({
       name: form.name.trim() || undefined,
       fallbackLayer: fallback?.name,
       dtype,

@@ -14,6 +14,7 @@ import {
   type VoxelSet,
   type Watch,
 } from "@lamella/annotation";
+import type { DatasetInfo } from "@lamella/contracts";
 import { boxContains, boxInMag, floor, type LayerPoint, multiply, type Vec3 } from "@lamella/geometry";
 import { createStore, layerNamed, type Pane, paneView } from "@lamella/scene";
 import { notice, type PointerInput, type WorkspaceHandle } from "../../viewer";
@@ -75,10 +76,15 @@ export class Painter {
   readonly work = createStore<Work | undefined>(undefined);
   /** Where segments were painted or picked, oldest first. Interpolation starts from these. */
   readonly touched: TouchedSlice[] = [];
+  readonly #coming = new Map<string, Promise<bigint>>();
 
-  constructor(readonly state: VolumeState) {}
+  constructor(
+    readonly state: VolumeState,
+    private readonly dataset: DatasetInfo,
+  ) {}
 
-  addLayer({ dataset }: WorkspaceHandle, options: VolumeLayerOptions): void {
+  addLayer(options: VolumeLayerOptions): void {
+    const { dataset } = this;
     const { session } = this.state;
     if (session.editingObstacle) refuse(session.editingObstacle);
     if (dataset.layers.length === 0) refuse("This dataset has no voxels to paint over");
@@ -91,25 +97,32 @@ export class Painter {
   ensureLayer(workspace: WorkspaceHandle): VolumeLayer {
     if (!this.state.layer) {
       const isSegmentation = (name: string): boolean =>
-        workspace.dataset.layers.some((own) => own.name === name && own.category === "segmentation");
+        this.dataset.layers.some((own) => own.name === name && own.category === "segmentation");
       const beneath = workspace.scene.get().layers.findLast(({ name, visible }) => visible && isSegmentation(name));
-      this.addLayer(workspace, { fallbackLayer: beneath?.name });
+      this.addLayer({ fallbackLayer: beneath?.name });
     }
     return this.state.layer ?? refuse("There is no volume layer");
   }
 
-  async newSegment(layerId: string): Promise<void> {
-    await this.state.session.sync.reserveSegmentIds(layerId);
-    this.state.selectSegment(layerId, this.state.session.sync.nextSegmentId(layerId));
+  /** Whether nobody knows which ids the layer's fallback layer has, so that a new one may be among them. */
+  risksTakenIds({ fallbackLayer, largestSegmentId }: VolumeLayer): boolean {
+    const fallback = this.dataset.layers.find(({ name }) => name === fallbackLayer);
+    return fallback !== undefined && fallback.largestSegmentId === undefined && largestSegmentId === "0";
   }
 
+  async newSegment(layerId: string): Promise<void> {
+    this.state.selectSegment(layerId, await this.#freeId(layerId));
+  }
+
+  /** The layer's active segment, or else a new one. Those who ask meanwhile get the same. */
   async ensureSegment(layerId: string): Promise<bigint> {
-    const { state } = this;
-    const { sync } = state.session;
-    if (!state.segmentIn(layerId)) await sync.reserveSegmentIds(layerId);
-    const id = state.segmentIn(layerId) ?? sync.nextSegmentId(layerId);
-    if (!state.segmentIn(layerId)) state.selectSegment(layerId, id);
-    return id;
+    const active = this.state.segmentIn(layerId);
+    if (active) return active;
+    const coming = this.#coming.get(layerId) ?? this.#freeId(layerId).finally(() => this.#coming.delete(layerId));
+    this.#coming.set(layerId, coming);
+    const id = await coming;
+    if (!this.state.segmentIn(layerId)) this.state.selectSegment(layerId, id);
+    return this.state.segmentIn(layerId) ?? id;
   }
 
   /** Refuses, with the reason, where the tool could paint nothing. */
@@ -227,6 +240,18 @@ export class Painter {
       }
       refuse(state.layer ? "No segment is there" : "This annotation has no volume layer");
     });
+  }
+
+  async #freeId(layerId: string): Promise<bigint> {
+    const { sync } = this.state.session;
+    for (;;) {
+      await sync.reserveSegmentIds(layerId);
+      const [id, layer] = [sync.nextSegmentId(layerId), sync.annotation.volumes.layer(layerId)];
+      if (this.risksTakenIds(layer))
+        notice(`The id ${id} may be taken. Give the largest id of “${layer.name}” under Layers`);
+      // The largest id may have been raised since these ids were leased.
+      if (id > BigInt(layer.largestSegmentId)) return id;
+    }
   }
 
   #touch(slice: TouchedSlice): void {

@@ -1,4 +1,5 @@
 import { refuse } from "@lamella/annotation";
+import type { DatasetInfo } from "@lamella/contracts";
 import type { Box } from "@lamella/geometry";
 import type { ReactNode } from "react";
 import { volumePaint } from "../../meshes/volume-paint";
@@ -29,9 +30,9 @@ export interface Painting {
 }
 
 /** `boxes` gives those that bound a fill. */
-export function createPainting(state: VolumeState, boxes: () => readonly Box[]): Painting {
+export function createPainting(state: VolumeState, dataset: DatasetInfo, boxes: () => readonly Box[]): Painting {
   const { session } = state;
-  const painter = new Painter(state);
+  const painter = new Painter(state, dataset);
   const selection = new QuickSelection(painter);
   const tools = paintingTools(painter, selection, boxes);
   let connected: WorkspaceHandle | undefined;
@@ -54,7 +55,7 @@ export function createPainting(state: VolumeState, boxes: () => readonly Box[]):
       loaderOf: state.loaderOf,
       paintOf: volumePaint(state),
       onReload: () => state.datasetReaders.clear(),
-      layerDetails: (layer) => <VolumeDetails state={state} shown={layer} />,
+      layerDetails: (layer) => <VolumeDetails painter={painter} shown={layer} />,
     },
     addLayer: <AddLayer painter={painter} />,
     progress: <WorkProgress painter={painter} />,
@@ -68,6 +69,7 @@ export function createPainting(state: VolumeState, boxes: () => readonly Box[]):
           selection.drop();
           prepare(workspace);
         }),
+        state.settings.subscribe(() => state.layer && prepare(workspace)),
         session.subscribe(() => selection.follow()),
         () => painter.work.get()?.cancel(),
         () => {

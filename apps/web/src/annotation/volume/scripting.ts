@@ -1,7 +1,8 @@
-import { boxSchema, requireFittingId, sampleCells, segmentIdSchema, type VolumeLayer } from "@lamella/annotation";
+import { boxSchema, sampleCells, type VolumeLayer } from "@lamella/annotation";
 import { add, type Box, type Mag, product, type Vec3 } from "@lamella/geometry";
 import type { WorkspaceHandle } from "../../viewer";
 import { sceneNameOf } from "./scene-layers";
+import { readTypedId } from "./typed-id";
 import type { VolumeState } from "./volume-state";
 
 const MAX_VOXELS_PER_READ = 2 ** 24;
@@ -12,7 +13,7 @@ export interface VolumeScripting {
   readonly activeSegment: string | null;
   readonly hiddenSegments: string[];
   /** `layer` is a layer's name or id. Default: the active one. */
-  select(segment: string | bigint, layer?: string): void;
+  select(segment: string | number | bigint, layer?: string): void;
   /** `box` counts voxels of the mag, by default the layer's finest. x runs fastest. */
   read(box: Box, options?: { readonly layer?: string; readonly mag?: Mag }): Promise<string[]>;
 }
@@ -36,12 +37,10 @@ export function volumeScripting(state: VolumeState, workspace: () => WorkspaceHa
       return state.layer ? Array.from(state.hiddenSegments(state.layer.id), String) : [];
     },
     select(segment, name) {
-      const id = segmentIdSchema.safeParse(typeof segment === "bigint" ? String(segment) : segment).data;
-      if (!id || id === "0")
-        throw new Error(`${segment} is not a segment id: give a whole number above 0, as text or a bigint`);
+      if (typeof segment === "number" && !Number.isSafeInteger(segment))
+        throw new Error("Give a large id as text or as a bigint");
       const layer = layerCalled(name);
-      requireFittingId(layer, BigInt(id));
-      state.selectSegment(layer.id, BigInt(id));
+      state.selectSegment(layer.id, readTypedId(String(segment), layer));
     },
     async read(box, options = {}) {
       const layer = layerCalled(options.layer);

@@ -1,4 +1,3 @@
-import { largestIdOf } from "@lamella/annotation";
 import { ColorSwatch, Divider, SegmentedControl, Slider, Text } from "@mantine/core";
 import {
   IconBoxMargin,
@@ -15,9 +14,11 @@ import { CommandButton, hexOf, IconButton, NumbersField, notice, useStore, useWo
 import { DraftField } from "../lists/panel-parts";
 import { useSession } from "../session";
 import { BRUSH_PRESETS, setBrushSize } from "./commands";
+import { unlessRefused } from "./painter";
 import type { QuickSelection } from "./quick-selection";
 import { sceneNameOf } from "./scene-layers";
 import { BRUSH_SIZES } from "./settings";
+import { readTypedId } from "./typed-id";
 import type { VolumeState } from "./volume-state";
 
 interface Props {
@@ -31,18 +32,8 @@ export function SegmentOptions({ state }: Props): ReactNode {
   useSession(state.session);
   const { layer, segment } = state;
   function select(typed: string): void {
-    // Spaces and commas group digits.
-    const digits = typed
-      .normalize("NFKC")
-      .trim()
-      .replace(/(?<=\d)[\s,'](?=\d{3})/g, "");
-    if (!layer) notice("Add a volume layer first");
-    else if (!/^\d+$/.test(digits) || BigInt(digits) === 0n) notice("A segment id is a whole number above 0");
-    else if (BigInt(digits) > largestIdOf(layer.dtype)) {
-      notice(
-        `The id ${digits} is too large for the layer “${layer.name}”: ${layer.dtype} ends at ${largestIdOf(layer.dtype)}`,
-      );
-    } else state.selectSegment(layer.id, BigInt(digits));
+    if (layer) unlessRefused(() => state.selectSegment(layer.id, readTypedId(typed, layer)));
+    else notice("Add a volume layer first");
   }
   const color = layer && segment ? hexOf(viewer.segmentColor(sceneNameOf(layer.id), segment)) : "transparent";
   return (
