@@ -12,7 +12,7 @@ export const segmentBucketsRequestSchema = z.object({ at: z.record(z.string(), z
 export const segmentBucketsSchema = z.object({ buckets: z.array(z.int()).nullable() });
 
 const meshLevelSchema = z.object({
-  /** The size of the details that it shows, in nanometres. */
+  /** The size of the details that it shows, in the shortest edge of the layer's voxels. */
   resolution: z.number(),
   /** To the layer's voxels, from a fragment's cell plus its vertex divided by `steps`. */
   transform: z.array(z.number()).length(12).readonly(),

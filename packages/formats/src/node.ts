@@ -11,7 +11,7 @@ export { readJson } from "./json";
 export { encodeDraco } from "./meshes/draco";
 export { type MultiResolutionInfo, openStoredMesh, type StoredMesh } from "./meshes/folder";
 export { compareZOrder, encodeManifest } from "./meshes/manifest";
-export { volumeOfScale } from "./precomputed";
+export { scaleAt, volumeOfScale } from "./precomputed";
 export {
   type PrecomputedInfo,
   type PrecomputedScaleInfo,

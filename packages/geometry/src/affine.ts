@@ -1,5 +1,5 @@
 import type { Point, Space } from "./spaces";
-import type { Vec3 } from "./vector";
+import { cross, dot, type Vec3 } from "./vector";
 
 /** The upper three rows of a 4 × 4 matrix, row by row. It acts on column vectors; the last column translates. */
 export type Affine = readonly number[];
@@ -36,6 +36,10 @@ export function invertAffine(m: Affine): Affine {
     return [a, b, c, -(a * m[3] + b * m[7] + c * m[11])];
   });
 }
+
+/** The factor by which it scales volumes. Negative if it mirrors. */
+export const determinantOf = (m: Affine): number =>
+  dot([m[0], m[1], m[2]], cross([m[4], m[5], m[6]], [m[8], m[9], m[10]]));
 
 export function isInvertible(matrix: Affine): boolean {
   try {

@@ -1,6 +1,6 @@
-import type { Affine } from "./affine";
+import { type Affine, determinantOf } from "./affine";
 import { type Box, boxBetween } from "./box";
-import { cross, dot, type Vec3 } from "./vector";
+import { cross, type Vec3 } from "./vector";
 
 export interface TriangleMesh {
   /** x, y and z of each vertex. */
@@ -17,8 +17,7 @@ export function transformMesh({ positions: from, indices }: TriangleMesh, m: Aff
       positions[i + axis] = m[row] * from[i] + m[row + 1] * from[i + 1] + m[row + 2] * from[i + 2] + m[row + 3];
     }
   }
-  const mirrors = dot([m[0], m[1], m[2]], cross([m[4], m[5], m[6]], [m[8], m[9], m[10]])) < 0;
-  return { positions, indices: mirrors ? indices.toReversed() : indices };
+  return { positions, indices: determinantOf(m) < 0 ? indices.toReversed() : indices };
 }
 
 /** One mesh, in which vertices at one place are one. Triangles that collapse are left out, and so are unused vertices. */

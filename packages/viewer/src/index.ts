@@ -3,7 +3,7 @@ export { type BoxGrip, gripAt } from "./boxes/box-picking";
 export type { BucketAddress, BucketResult, LoadBuckets } from "./buckets/bucket";
 export { levelForZoom, VOXEL_BIAS } from "./buckets/layer-plan";
 export type { MeshHit } from "./meshes/mesh-picking";
-export type { MeshPiece, ShownMesh } from "./meshes/shown-mesh";
+export { type MeshPiece, pixelSizeIn, type ShownMesh } from "./meshes/shown-mesh";
 export { PANE_COLORS } from "./outlines";
 export { DEFAULT_SKELETON_VIEW, type SkeletonView } from "./skeleton/skeleton-mirror";
 export { segmentColor } from "./slices/segment-color";

@@ -1,14 +1,9 @@
 import { Readable } from "node:stream";
-import {
-  FrameKind,
-  fragmentRequestSchema,
-  frameHeader,
-  type MeshManifest,
-  segmentBucketsRequestSchema,
-} from "@lamella/contracts";
+import { FrameKind, fragmentRequestSchema, type MeshManifest, segmentBucketsRequestSchema } from "@lamella/contracts";
 import { type Layer, precomputedMesh, storedBuckets } from "@lamella/dataset/node";
-import { chainAffines, divide, isFloatDtype, nanometersPer, scale, scaling } from "@lamella/geometry";
+import { isFloatDtype } from "@lamella/geometry";
 import type { FastifyInstance, FastifyRequest } from "fastify";
+import { frame, framesOf } from "../voxels/frames";
 import type { OpenDataset } from "../voxels/open-datasets";
 import { layerOf, MAX_BODY_BYTES, parsed, type Route, refuse } from "../voxels/requests";
 import { ScannedIndexes } from "./scanned-indexes";
@@ -24,7 +19,7 @@ interface Gate {
 export async function segments(app: FastifyInstance, { granted, reasonOf }: Gate): Promise<void> {
   const scanned = new ScannedIndexes();
 
-  async function segmentOf(request: FastifyRequest<Route>): Promise<{ open: OpenDataset; layer: Layer; id: bigint }> {
+  async function segmentOf(request: FastifyRequest<Route>): Promise<{ layer: Layer; id: bigint }> {
     const open = await granted(request);
     const { layer: name, segment = "" } = request.params;
     const layer = layerOf(open, name, 0);
@@ -33,7 +28,7 @@ export async function segments(app: FastifyInstance, { granted, reasonOf }: Gate
     }
     const id = /^-?\d{1,20}$/.test(segment) ? BigInt(segment) : undefined;
     if (id === undefined || id >= 2n ** 64n || id < -(2n ** 63n)) refuse(400, `"${segment}" is not a segment's id`);
-    return { open, layer, id };
+    return { layer, id };
   }
 
   app.post<Route>(`${SEGMENT}/buckets`, { bodyLimit: MAX_BODY_BYTES }, async (request) => {
@@ -45,12 +40,9 @@ export async function segments(app: FastifyInstance, { granted, reasonOf }: Gate
   });
 
   app.get<Route>(`${SEGMENT}/mesh`, async (request): Promise<MeshManifest | null> => {
-    const { open, layer, id } = await segmentOf(request);
+    const { layer, id } = await segmentOf(request);
     const mesh = await precomputedMesh(layer, id);
-    if (!mesh) return null;
-    const toVoxels = scaling(divide([1, 1, 1], scale(open.dataset.voxelSize, nanometersPer(open.dataset.unit))));
-    const levels = mesh.levels.map((level) => ({ ...level, transform: chainAffines(level.transform, toVoxels) }));
-    return { encoding: mesh.encoding, steps: mesh.steps, version: mesh.version, levels };
+    return mesh ? { encoding: mesh.encoding, steps: mesh.steps, version: mesh.version, levels: mesh.levels } : null;
   });
 
   app.post<Route>(`${SEGMENT}/mesh/fragments`, { bodyLimit: MAX_BODY_BYTES }, async (request, reply) => {
@@ -60,18 +52,11 @@ export async function segments(app: FastifyInstance, { granted, reasonOf }: Gate
     if (mesh?.version !== version) refuse(409, `The mesh of segment ${id} has changed. Reload it`);
     const unknown = fragments.find(({ level, index }) => !mesh.levels[level]?.fragments[index]);
     if (unknown) refuse(404, `The mesh of segment ${id} has no fragment ${unknown.index} at level ${unknown.level}`);
-    const frames = async function* (): AsyncGenerator<Uint8Array> {
-      // All at once, since a remote store is slow to answer but not to send.
-      yield* fragments.map(({ level, index }) =>
-        mesh.readFragment(level, index).then(
-          (bytes) => Buffer.concat([frameHeader(FrameKind.raw, bytes.length), bytes]),
-          (error) => {
-            const reason = Buffer.from(reasonOf(error));
-            return Buffer.concat([frameHeader(FrameKind.error, reason.length), reason]);
-          },
-        ),
-      );
-    };
-    return reply.type("application/octet-stream").send(Readable.from(frames(), { objectMode: false }));
+    const frames = framesOf(
+      fragments,
+      async ({ level, index }) => frame(FrameKind.raw, await mesh.readFragment(level, index)),
+      reasonOf,
+    );
+    return reply.type("application/octet-stream").send(Readable.from(frames, { objectMode: false }));
   });
 }

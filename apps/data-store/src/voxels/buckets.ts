@@ -1,19 +1,14 @@
 import { promisify } from "node:util";
 import { deflateRaw } from "node:zlib";
-import { type BucketRequest, FrameKind, frameHeader } from "@lamella/contracts";
+import { type BucketRequest, FrameKind } from "@lamella/contracts";
 import type { Layer } from "@lamella/dataset/node";
 import { BUCKET_EDGE, bytesOf, intersectBoxes, product, scale } from "@lamella/geometry";
 import { withChannel } from "./channels";
+import { frame, framesOf } from "./frames";
 
 const deflate = promisify(deflateRaw);
 
-/** Enough reads at once to keep the disk busy, and few enough that an abandoned request ends soon. */
-const READ_AHEAD = 8;
-
 type Address = BucketRequest["buckets"][number];
-
-const frame = (kind: Parameters<typeof frameHeader>[0], payload: Uint8Array = new Uint8Array()): Buffer =>
-  Buffer.concat([frameHeader(kind, payload.length), payload]);
 
 /** Every byte equals its successor, and the first is 0. */
 const isAllZero = (bytes: Uint8Array): boolean =>
@@ -31,18 +26,8 @@ async function readFrame(layer: Layer, { mag, position }: Address, { channel, at
   return frame(FrameKind.deflated, await deflate(bytes, { level: 1 }));
 }
 
-/** The frames of an answer. A bucket that cannot be read gets its reason, and the others still come. */
-export async function* bucketFrames(
+export const bucketFrames = (
   layer: Layer,
   request: BucketRequest,
   reasonOf: (error: unknown) => string,
-): AsyncGenerator<Buffer> {
-  const reading: Promise<Buffer>[] = [];
-  for (const address of request.buckets) {
-    reading.push(
-      readFrame(layer, address, request).catch((error) => frame(FrameKind.error, Buffer.from(reasonOf(error)))),
-    );
-    yield* reading.splice(0, reading.length - READ_AHEAD);
-  }
-  yield* reading;
-}
+): AsyncGenerator<Buffer> => framesOf(request.buckets, (address) => readFrame(layer, address, request), reasonOf);

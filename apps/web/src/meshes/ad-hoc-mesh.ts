@@ -110,7 +110,8 @@ export class AdHocMesh {
     const buckets = cellsIn(read, BUCKET_EDGE)
       .flatMap((position) => this.#occupied.get(`${position}`) ?? [])
       .filter(({ bounds }) => !isEmptyBox(intersectBoxes(bounds, read)));
-    const piece = buckets.length > 0 ? await this.context.run("meshPiece", cell, buckets, this.mag) : undefined;
+    const { run, stretch } = this.context;
+    const piece = buckets.length > 0 ? await run("meshPiece", cell, buckets, this.mag, stretch) : undefined;
     if (piece) this.#pieces.set(`${cell}`, piece);
     else this.#pieces.delete(`${cell}`);
   }

@@ -1,5 +1,5 @@
 import { equal, floor, type Mag, type Vec3 } from "@lamella/geometry";
-import { type LayerSource, layerToWorld } from "@lamella/scene";
+import { type LayerSource, layerToWorld, stretchOf } from "@lamella/scene";
 import type { BucketAddress, MeshPiece, ShownMesh } from "@lamella/viewer";
 import type { WorkspaceHandle } from "../viewer";
 import { AdHocMesh } from "./ad-hoc-mesh";
@@ -115,7 +115,15 @@ export class LoadedMesh {
     if (!source) return;
     const { loadBuckets, access } = workspace;
     try {
-      await this.#update({ source, id: state.id, loadBuckets, access, run, signal });
+      await this.#update({
+        source,
+        id: state.id,
+        stretch: stretchOf(workspace.scene.get()),
+        loadBuckets,
+        access,
+        run,
+        signal,
+      });
       if (!signal.aborted && this.state.status !== "ready") this.change({ status: "ready", error: undefined });
     } catch (error) {
       if (signal.aborted) return;

@@ -52,7 +52,7 @@ function IdField({ layer }: { layer: SceneLayer }): ReactNode {
     <TextInput
       size="xs"
       aria-label={`Load meshes of ${labelOf(layer)} by id`}
-      placeholder="Type ids, or right-click a segment"
+      placeholder="Type ids, or right-click one"
       title={`Segments of ${labelOf(layer)}`}
       value={text}
       error={error}

@@ -1,4 +1,4 @@
-import { equal, isFloatDtype, type MeshFormat, magName } from "@lamella/geometry";
+import { equal, isFloatDtype, MESH_FORMATS, type MeshFormat, magName } from "@lamella/geometry";
 import { createStore, labelOf, layerNamed, type ReadonlyStore, type SceneLayer } from "@lamella/scene";
 import pLimit from "p-limit";
 import type { WorkspaceHandle } from "../viewer";
@@ -120,6 +120,7 @@ export class Meshes {
 
   /** Saves a file in the dataset's unit or, for several ids, a ZIP of such files. It loads those that are not loaded. */
   async download(layer: string, ids: readonly bigint[], format: MeshFormat): Promise<void> {
+    if (!MESH_FORMATS.includes(format)) throw new Error(`"${format}" is no format: use ${MESH_FORMATS.join(", ")}`);
     const { dataset, scene } = this.workspace;
     const stem = `${dataset.name}_${labelOf(layerNamed(scene.get(), layer))}`.replace(/[\\/:*?"<>|]/g, "_");
     for (const id of ids) if (!this.get(layer, id)) this.load(layer, id);
@@ -157,9 +158,19 @@ export class Meshes {
     this.#view = view;
     for (const mesh of this.#loaded.values()) {
       const source = this.#layer(mesh.state.layer)?.source;
+      if (!source) this.#handOver(mesh);
       if (source === mesh.source) mesh.followView();
       else mesh.restart(source);
     }
+  }
+
+  /** A volume layer that takes its fallback layer's place takes its meshes too. */
+  #handOver({ source, state: { id, seed, mag, visible, translucent } }: LoadedMesh): void {
+    const { scene, extension } = this.workspace;
+    const covers = (layer: SceneLayer): boolean =>
+      extension.get().paintOf?.(layer.source, id, this.workspace)?.beneath?.url === source?.url;
+    const heir = source && scene.get().layers.find(covers);
+    if (heir && !this.obstacle(heir.name, id, { mag })) this.load(heir.name, id, { seed, mag, visible, translucent });
   }
 
   #publishSoon(): void {

@@ -1,17 +1,10 @@
 // Chooses the fragments of a precomputed mesh that a view needs.
 import type { MeshManifest } from "@lamella/contracts";
-import { type Affine, boxEnd, chainAffines, cross, dot, floor, scale, type Vec3 } from "@lamella/geometry";
-import {
-  boxUnder,
-  layerToWorld,
-  nanometersPerStep,
-  type Pane,
-  paneView,
-  type Scene,
-  worldToPaneMatrix,
-} from "@lamella/scene";
+import { boxEnd, chainAffines, floor, scale, type Vec3 } from "@lamella/geometry";
+import { boxUnder, layerToWorld, type Pane, paneView, type Scene, worldToPaneMatrix } from "@lamella/scene";
+import { pixelSizeIn } from "@lamella/viewer";
 
-/** Of stored data, for one mesh. It is about three million triangles. */
+/** Of stored data, for one mesh. */
 export const DETAIL_BYTES = 8 * 2 ** 20;
 
 export interface OctreeNode {
@@ -53,9 +46,6 @@ export function cutThrough(roots: readonly OctreeNode[], wantsFiner: WantsFiner,
   return cut;
 }
 
-const magnification = (m: Affine): number =>
-  Math.cbrt(Math.abs(dot([m[0], m[1], m[2]], cross([m[4], m[5], m[6]], [m[8], m[9], m[10]]))));
-
 /** A node is too coarse if a 3D pane shows its cell, and its details are larger than a pixel there. */
 export function detailIn(scene: Scene, panes: readonly Pane[], layer: string, { levels }: MeshManifest): WantsFiner {
   const toWorld = layerToWorld(scene, layer).matrix;
@@ -63,7 +53,7 @@ export function detailIn(scene: Scene, panes: readonly Pane[], layer: string, { 
     .filter(({ type }) => type === "3d")
     .map((pane): WantsFiner => {
       const view = paneView(scene, pane);
-      const pixelSize = (view.zoom * nanometersPerStep(scene)) / magnification(toWorld);
+      const pixelSize = pixelSizeIn(scene, view, layer);
       const toPane = levels.map(({ transform }) => [transform, toWorld, worldToPaneMatrix(view)].reduce(chainAffines));
       return ({ level, cell }) => {
         if (levels[level].resolution <= pixelSize) return false;

@@ -11,6 +11,8 @@ export const BUCKETS_PER_LOAD = 64;
 export interface SegmentContext {
   readonly source: LayerSource;
   readonly id: bigint;
+  /** The edges of a voxel of mag 1, in its shortest. */
+  readonly stretch: Vec3;
   readonly loadBuckets: LoadBuckets;
   readonly access: Pick<DatasetAccess, "request" | "segmentBuckets">;
   readonly run: RunJob;

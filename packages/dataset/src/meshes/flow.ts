@@ -113,7 +113,8 @@ export async function meshLayer(layer: Layer, options: MeshOptions = {}): Promis
   checkTarget(stored);
   const { mag } = layer.getMag(options.mag ?? defaultMag(stored));
   const { factor, unit } = stored.file.current.scale;
-  const nanometers = scale(multiply(factor, mag), nanometersPer(unit));
+  const voxelSize = scale(factor, nanometersPer(unit));
+  const nanometers = multiply(voxelSize, mag);
   const grid = gridFor(nanometers);
   const [meshed, indexed] = [stored.addressOf(mag), stored.addressOf(stored.mags[0])];
   const [meshBox, indexBox] = [withRim(boxInMag(stored.box, mag)), boxInMag(stored.box, stored.mags[0])];
@@ -148,7 +149,12 @@ export async function meshLayer(layer: Layer, options: MeshOptions = {}): Promis
     lod_scale_multiplier: 1,
     sharding: meshes.sharding,
   };
-  const indexInfo: IndexInfo = { "@type": "lamella_segment_index_v1", stamp, sharding: index.sharding };
+  const indexInfo: IndexInfo = {
+    "@type": "lamella_segment_index_v1",
+    stamp,
+    voxel_size: voxelSize,
+    sharding: index.sharding,
+  };
   await writeFile(join(result, "info"), JSON.stringify(meshInfo, null, 2), { flush: true });
   await writeFile(join(result, INDEX_FOLDER, "info"), JSON.stringify(indexInfo, null, 2), { flush: true });
   options.signal?.throwIfAborted();

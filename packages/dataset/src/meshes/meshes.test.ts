@@ -24,7 +24,7 @@ async function levelOf(stored, level) {
   const parts = fragments.map(async ({ cell }, index) =>
     transformMesh(
       decodeDraco(draco, await stored.readFragment(level, index)),
-      [fromSteps, translation(cell), transform].reduce(chainAffines),
+      [fromSteps, translation(cell), transform, scaling([10, 10, 40])].reduce(chainAffines),
     ),
   );
   return joinMeshes(await Promise.all(parts));
@@ -87,6 +87,17 @@ test("an interrupted run shows nothing, and resumes", async () => {
   const resumed = await meshLayer(layer, { onProgress: (progress) => (restored = progress.restored) });
   expect([resumed.segments, restored > 0]).toEqual([2, true]);
   expect(edgeFaults(await levelOf(await precomputedMesh(layer, BALL), 0)).open).toBe(0);
+});
+
+test("meshes stay on their voxels when the voxel size is corrected", async () => {
+  const { dataset, layer } = await writeSegmentation();
+  await meshLayer(layer);
+  const before = (await precomputedMesh(layer, SLAB)).levels;
+  const file = join(dataset.path, "datasource-properties.json");
+  writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, "utf8")), scale: [4, 4, 30] }));
+  const corrected = await Dataset.open(dataset.path);
+  expect(corrected.voxelSize).toEqual([4, 4, 30]);
+  expect((await precomputedMesh(corrected.layers[0], SLAB)).levels).toEqual(before);
 });
 
 test("a damaged shard is named", async () => {

@@ -27,6 +27,8 @@ const indexInfo = z.object({
   "@type": z.literal("lamella_segment_index_v1"),
   /** The layer's `voxelStamp` when index and meshes were made. */
   stamp: z.string(),
+  /** The nanometres of a voxel of mag 1 in the meshes. The dataset's may have been corrected since. */
+  voxel_size: z.tuple([z.number(), z.number(), z.number()]).readonly(),
   /** Each value is the x, y and z of buckets of the finest mag, as little-endian int32. */
   sharding: shardingSchema,
 });

@@ -14,7 +14,11 @@ const MAX_KEY_DEPTH = 3;
 
 const spatial = (index: Index): Vec3 => [index[1], index[2], index[3]];
 
-const scaleAt = (store: ByteStore, volume: ByteStore, info?: PrecomputedInfo): PrecomputedScaleInfo | undefined =>
+export const scaleAt = (
+  store: ByteStore,
+  volume: ByteStore,
+  info?: PrecomputedInfo,
+): PrecomputedScaleInfo | undefined =>
   info?.scales.find(({ key }) => resolveStore(volume, `./${key}`).location === store.location);
 
 function growable(store: ByteStore, volume: ByteStore, info: PrecomputedInfo): ChunkedArray | undefined {

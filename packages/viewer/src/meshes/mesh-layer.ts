@@ -14,7 +14,7 @@ import {
 import { matrixOf } from "../pane-camera";
 import { segmentColor } from "../slices/segment-color";
 import { meshMaterial } from "./mesh-material";
-import { type MeshPiece, meshesIn, type SegmentViews, type ShownMesh } from "./shown-mesh";
+import { type MeshPiece, meshesIn, pixelSizeIn, type SegmentViews, type ShownMesh } from "./shown-mesh";
 
 const HOVER_GLOW = 0.18;
 
@@ -30,13 +30,14 @@ export interface MeshFrame {
   readonly hovered: ReadonlyMap<string, bigint>;
 }
 
-function geometryOf({ positions, normals, indices, bounds }: MeshPiece): BufferGeometry {
-  const geometry = new BufferGeometry()
-    .setAttribute("position", new BufferAttribute(positions, 3))
-    .setAttribute("normal", new BufferAttribute(normals, 3))
-    .setIndex(new BufferAttribute(indices, 1));
-  geometry.boundingSphere = new Sphere(new Vector3(...boxCenter(bounds)), norm(bounds.size) / 2);
-  return geometry;
+/** One for each level of detail. A level's triangles go to the GPU when it is first drawn. */
+function geometriesOf(piece: MeshPiece): BufferGeometry[] {
+  const { positions, normals, bounds, coarser = [] } = piece;
+  const attributes = { position: new BufferAttribute(positions, 3), normal: new BufferAttribute(normals, 3) };
+  const boundingSphere = new Sphere(new Vector3(...boxCenter(bounds)), norm(bounds.size) / 2);
+  return [piece, ...coarser].map(({ indices }) =>
+    Object.assign(new BufferGeometry().setIndex(new BufferAttribute(indices, 1)), { attributes, boundingSphere }),
+  );
 }
 
 /** Draws meshes in the 3D panes, in one group for each layer. */
@@ -44,7 +45,7 @@ export class MeshLayer {
   meshes: readonly ShownMesh[] = [];
   private builtFor: readonly ShownMesh[] | undefined;
   private built = new Map<ShownMesh, Built>();
-  private geometries = new Map<MeshPiece, BufferGeometry>();
+  private geometries = new Map<MeshPiece, BufferGeometry[]>();
   /** Replaced ones are freed only after a drawing, or their shader would be compiled again. */
   private spent: RawShaderMaterial[] = [];
   private readonly root = new Group();
@@ -59,6 +60,7 @@ export class MeshLayer {
       if (!built) continue;
       built.material.uniforms.color.value = segmentViews.get(layer)?.colors.get(id) ?? segmentColor(id);
       built.material.uniforms.glow.value = hovered.get(layer) === id ? HOVER_GLOW : 0;
+      this.chooseDetail(mesh, built, pixelSizeIn(scene, view, layer) / renderer.getPixelRatio());
       groups.set(layer, (groups.get(layer) ?? new Group()).add(built.group));
     }
     this.root.clear();
@@ -84,18 +86,28 @@ export class MeshLayer {
   /** Frees the GPU's memory. The next frame builds it again. */
   release(): void {
     for (const { material } of this.built.values()) this.spent.push(material);
-    for (const held of [...this.geometries.values(), ...this.spent.splice(0)]) held.dispose();
+    for (const held of [...this.geometries.values(), this.spent.splice(0)].flat()) held.dispose();
     [this.built, this.geometries, this.builtFor] = [new Map(), new Map(), undefined];
     this.root.clear();
+  }
+
+  /** The coarsest level that strays by less than a pixel. */
+  private chooseDetail({ pieces }: ShownMesh, { group }: Built, pixelSize: number): void {
+    for (const [at, piece] of pieces.entries()) {
+      const level = 1 + (piece.coarser?.findLastIndex(({ error }) => error < pixelSize) ?? -1);
+      Object.assign(group.children[at], { geometry: this.geometries.get(piece)?.[level] });
+    }
   }
 
   private build(): void {
     const [builtBefore, geometriesBefore] = [this.built, this.geometries];
     const pieces = this.meshes.flatMap((mesh) => mesh.pieces);
-    this.geometries = new Map(pieces.map((piece) => [piece, geometriesBefore.get(piece) ?? geometryOf(piece)]));
+    this.geometries = new Map(pieces.map((piece) => [piece, geometriesBefore.get(piece) ?? geometriesOf(piece)]));
     this.built = new Map(this.meshes.map((mesh) => [mesh, builtBefore.get(mesh) ?? this.objectsOf(mesh)]));
     this.builtFor = this.meshes;
-    for (const [piece, geometry] of geometriesBefore) if (!this.geometries.has(piece)) geometry.dispose();
+    for (const [piece, levels] of geometriesBefore) {
+      if (!this.geometries.has(piece)) for (const geometry of levels) geometry.dispose();
+    }
     for (const [mesh, { material }] of builtBefore) if (!this.built.has(mesh)) this.spent.push(material);
   }
 
@@ -103,7 +115,7 @@ export class MeshLayer {
     const [group, material] = [new Group(), meshMaterial(translucent)];
     for (const piece of pieces) {
       const placed = { matrix: matrixOf(piece.toLayer), matrixAutoUpdate: false };
-      group.add(Object.assign(new Mesh(this.geometries.get(piece), material), placed));
+      group.add(Object.assign(new Mesh(this.geometries.get(piece)?.[0], material), placed));
     }
     return { group, material };
   }

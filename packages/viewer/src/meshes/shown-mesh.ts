@@ -1,5 +1,5 @@
-import type { Affine, Box, TriangleMesh } from "@lamella/geometry";
-import type { Pane, Scene } from "@lamella/scene";
+import { type Affine, type Box, determinantOf, type TriangleMesh } from "@lamella/geometry";
+import { layerToWorld, type Pane, type PaneView, type Scene } from "@lamella/scene";
 import type { SegmentView } from "../slices/segment-marks";
 
 /** A part of a surface. Its coordinates are its own, which keeps them small and exact far from the origin. */
@@ -8,7 +8,13 @@ export interface MeshPiece extends TriangleMesh {
   readonly bounds: Box;
   /** To its layer's voxels. */
   readonly toLayer: Affine;
+  /** Ever fewer triangles on the same vertices, each with how far it strays, in the measure of `pixelSizeIn`. */
+  readonly coarser?: readonly { readonly indices: Uint32Array; readonly error: number }[];
 }
+
+/** How many of the shortest edges of a layer's voxels a pixel spans. */
+export const pixelSizeIn = (scene: Scene, view: PaneView, layer: string): number =>
+  view.zoom / Math.cbrt(Math.abs(determinantOf(layerToWorld(scene, layer).matrix)));
 
 /** Give a new object for each change. A piece stays on the GPU while any mesh has it, so regrouping pieces is free. */
 export interface ShownMesh {

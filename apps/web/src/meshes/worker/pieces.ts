@@ -10,17 +10,24 @@ import {
   faceNormal,
   intersectBoxes,
   type Mag,
+  multiply,
   scale,
   scaling,
   subtract,
   type TriangleMesh,
+  transformMesh,
   translation,
   uniteBoxes,
   type Vec3,
 } from "@lamella/geometry";
 import { marchingCubes } from "@lamella/kernels";
 import type { MeshPiece } from "@lamella/viewer";
+import { MeshoptSimplifier } from "meshoptimizer/simplifier";
 import { grown, type Occupied, PIECE_EDGE, readByPiece, SMOOTHING_ROUNDS } from "../piece-grid";
+
+/** How far each level of detail may stray, in the shortest edge of a voxel of the mesh's mag. */
+const LEVEL_ERRORS = [0.75, 3];
+const FEW_TRIANGLES = 100;
 
 function normalize(vectors: Float32Array): Float32Array {
   for (let i = 0; i < vectors.length; i += 3) {
@@ -79,8 +86,35 @@ function cropped({ positions, indices }: TriangleMesh, normals: Float32Array, bo
   return [{ positions: pick(positions), indices: Uint32Array.from(kept) }, pick(normals)];
 }
 
-/** One cell of the grid of pieces, from the buckets around it. Undefined if no surface passes through. */
-export function meshPiece(cell: Vec3, buckets: readonly Occupied[], mag: Mag): MeshPiece | undefined {
+/** The vertices on the piece's rim stay, so neighbours meet at any mix of levels. */
+async function coarserLevels(mesh: TriangleMesh, voxelSize: Vec3): Promise<MeshPiece["coarser"]> {
+  await MeshoptSimplifier.ready;
+  const { positions } = transformMesh(mesh, scaling(voxelSize));
+  let { indices } = mesh;
+  return LEVEL_ERRORS.flatMap((voxels) => {
+    if (indices.length <= 3 * FEW_TRIANGLES) return [];
+    const error = voxels * Math.min(...voxelSize);
+    const [fewer] = MeshoptSimplifier.simplify(indices, positions, 3, 3 * FEW_TRIANGLES, error, [
+      "LockBorder",
+      "ErrorAbsolute",
+    ]);
+    if (fewer.length === 0) return [];
+    indices = fewer;
+    // Seen from so far that this is a pixel, the lighting of larger triangles does not show either.
+    return [{ indices, error: 2 * error }];
+  });
+}
+
+/**
+ * One cell of the grid of pieces, from the buckets around it. Undefined if no surface passes through. `stretch` is the
+ * edges of a voxel of mag 1, in its shortest.
+ */
+export async function meshPiece(
+  cell: Vec3,
+  buckets: readonly Occupied[],
+  mag: Mag,
+  stretch: Vec3,
+): Promise<MeshPiece | undefined> {
   const occupied = buckets.map(({ bounds }) => bounds).reduce(uniteBoxes);
   const voxels = allocateVoxels(intersectBoxes(readByPiece(cell), grown(occupied, 1)), "uint8");
   const { topLeft: origin, size } = voxels.box;
@@ -101,5 +135,7 @@ export function meshPiece(cell: Vec3, buckets: readonly Occupied[], mag: Mag): M
   const corner = subtract(scale(cell, PIECE_EDGE), add(origin, [0.5, 0.5, 0.5]));
   const own: Box = { topLeft: corner, size: [PIECE_EDGE, PIECE_EDGE, PIECE_EDGE] };
   const [mesh, normals] = cropped(whole, vertexNormals(whole, SMOOTHING_ROUNDS), own);
-  return mesh.indices.length > 0 ? pieceOf(mesh, chainAffines(translation(origin), scaling(mag)), normals) : undefined;
+  if (mesh.indices.length === 0) return undefined;
+  const piece = pieceOf(mesh, chainAffines(translation(origin), scaling(mag)), normals);
+  return { ...piece, coarser: await coarserLevels(mesh, multiply(mag, stretch)) };
 }
