@@ -11,6 +11,7 @@ import { Painter } from "./painter";
 import { QuickSelection } from "./quick-selection";
 import { withVolumes } from "./scene-layers";
 import { type VolumeScripting, volumeScripting } from "./scripting";
+import { settingsToSave } from "./settings";
 import { showVolumes } from "./show-volumes";
 import { paintingTools } from "./tools";
 import type { VolumeState } from "./volume-state";
@@ -62,7 +63,7 @@ export function createPainting(state: VolumeState, dataset: DatasetInfo, boxes: 
     scripting: volumeScripting(state, () => connected ?? refuse("The viewer has not started")),
     connect(workspace, viewKey, lifetime) {
       connected = workspace;
-      keepSaved(viewKey, state.settings, (settings) => settings, lifetime);
+      keepSaved(viewKey, state.settings, settingsToSave, lifetime);
       showVolumes(state, workspace, lifetime);
       const stops = [
         workspace.tool.subscribe(() => {

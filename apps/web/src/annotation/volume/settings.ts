@@ -22,3 +22,10 @@ export type VolumeSettings = Readonly<z.infer<typeof settingsSchema>>;
 
 export const readVolumeSettings = (saved: unknown): VolumeSettings =>
   settingsSchema.safeParse(saved).data ?? settingsSchema.parse({});
+
+/** Just below what the server keeps of one view. */
+const MAX_SAVED_CHARACTERS = 1_000_000;
+
+/** Too long a list of hidden segments is left out, so that the other settings are still saved. */
+export const settingsToSave = (settings: VolumeSettings): VolumeSettings =>
+  JSON.stringify(settings).length > MAX_SAVED_CHARACTERS ? { ...settings, shownSegments: {} } : settings;
