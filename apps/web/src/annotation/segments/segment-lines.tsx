@@ -2,7 +2,7 @@ import type { Segment, VolumeLayer } from "@lamella/annotation";
 import { segmentColor } from "@lamella/viewer";
 import { Checkbox } from "@mantine/core";
 import { IconChevronDown, IconChevronRight, IconCurrentLocation } from "@tabler/icons-react";
-import type { MouseEvent, ReactNode } from "react";
+import { type MouseEvent, memo, type ReactNode } from "react";
 import { MeshControls } from "../../meshes/mesh-controls";
 import { IconButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
@@ -19,9 +19,17 @@ interface LineProps<Row> {
   readonly row: Row;
 }
 
-export function SegmentLine({ list, layer, row }: LineProps<{ depth: number; segment: Segment }>): ReactNode {
+interface SegmentProps extends Omit<LineProps<unknown>, "row"> {
+  readonly segment: Segment;
+  readonly depth: number;
+  readonly isShown: boolean;
+  readonly isActive: boolean;
+  readonly isMarked: boolean;
+}
+
+/** Every stroke renders the list again, and leaves most rows as they are. */
+const SegmentParts = memo(({ list, layer, segment, depth, isShown, isActive, isMarked }: SegmentProps): ReactNode => {
   const workspace = useWorkspace();
-  const { segment, depth } = row;
   const [id, name, alone] = [BigInt(segment.id), segmentName(segment), { layer, segments: [segment] }];
   function onClick({ shiftKey, ctrlKey, metaKey }: MouseEvent): void {
     if (shiftKey) list.markUpTo(layer, segment);
@@ -34,14 +42,14 @@ export function SegmentLine({ list, layer, row }: LineProps<{ depth: number; seg
         name={name}
         color={segment.color ?? segmentColor(id)}
         depth={depth}
-        isShown={!list.volumes.hiddenSegments(layer.id).has(id)}
-        onChange={(isShown) => list.setShown(alone, isShown)}
+        isShown={isShown}
+        onChange={(shows) => list.setShown(alone, shows)}
       />
       <RowButton
         name={name}
         note={segment.name ? segment.id : undefined}
-        isBold={id === list.volumes.segment}
-        aria-pressed={list.marks.ids.has(segment.id)}
+        isBold={isActive}
+        aria-pressed={isMarked}
         onClick={onClick}
         onDoubleClick={() => rename(list, workspace, alone)}
       />
@@ -50,10 +58,18 @@ export function SegmentLine({ list, layer, row }: LineProps<{ depth: number; seg
           <IconCurrentLocation size={14} />
         </IconButton>
         <MeshControls layer={sceneNameOf(layer.id)} id={id} seed={segment.position ?? undefined} />
-        <RowMenu name={name} items={() => segmentMenu(list, workspace, list.choiceAt(layer, row))} />
+        <RowMenu name={name} items={() => segmentMenu(list, workspace, list.choiceAt(layer, { segment, depth }))} />
       </div>
     </>
   );
+});
+
+export function SegmentLine({ list, layer, row }: LineProps<{ depth: number; segment: Segment }>): ReactNode {
+  const { volumes, marks } = list;
+  const id = BigInt(row.segment.id);
+  const isShown = !volumes.hiddenSegments(layer.id).has(id);
+  const state = { isShown, isActive: id === volumes.segment, isMarked: marks.ids.has(row.segment.id) };
+  return <SegmentParts list={list} layer={layer} {...row} {...state} />;
 }
 
 const hiddenByGroup = remembered(

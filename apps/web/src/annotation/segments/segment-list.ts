@@ -12,6 +12,7 @@ import {
 import { layerPoint } from "@lamella/geometry";
 import { commandsForLink, createStore, layerToWorld, voxelCenter } from "@lamella/scene";
 import { notice, type WorkspaceHandle } from "../../viewer";
+import { remembered } from "../lists/remember";
 import type { AnnotationSession } from "../session";
 import { sceneNameOf } from "../volume/scene-layers";
 import type { VolumeState } from "../volume/volume-state";
@@ -44,6 +45,15 @@ interface Marks {
   /** Where a range starts. */
   readonly anchor?: string;
 }
+
+const choiceOf = remembered(
+  (layer: VolumeLayer, { marks: { ids, groupId } }: { marks: Marks; revision: number }): Choice => {
+    const group = groupId === undefined ? undefined : layer.groups.get(groupId);
+    if (group) return { layer, group, segments: segmentsIn(layer, group.id) };
+    return { layer, segments: Array.from(ids, (id) => layer.segments.get(id)).filter((segment) => !!segment) };
+  },
+  ({ groups }, { marks, revision }) => [marks, revision, groups.revision],
+);
 
 /** What the list of the active layer shows and has selected, and what an annotator does in it. */
 export class SegmentList {
@@ -92,10 +102,7 @@ export class SegmentList {
   }
 
   selected(layer: VolumeLayer): Choice {
-    const { ids, groupId } = this.marks;
-    const group = groupId === undefined ? undefined : layer.groups.get(groupId);
-    if (group) return { layer, group, segments: segmentsIn(layer, group.id) };
-    return { layer, segments: Array.from(ids, (id) => layer.segments.get(id)).filter((segment) => !!segment) };
+    return choiceOf(layer, { marks: this.marks, revision: this.session.annotation.volumes.revision });
   }
 
   /** What a row's menu and a drag of it act on: the selection, if the row is part of that. */

@@ -1,7 +1,7 @@
 import { segmentIdSchema, type VolumeLayer } from "@lamella/annotation";
 import { Button, Group, NativeSelect, Text } from "@mantine/core";
 import { IconChecks, IconEye, IconFolderPlus, IconPlus } from "@tabler/icons-react";
-import { type ComponentProps, type ReactNode, useRef, useState } from "react";
+import { type ComponentProps, type ReactNode, useMemo, useRef, useState } from "react";
 import { CommandButton } from "../../viewer";
 import classes from "../lists/lists.module.css";
 import { SearchField, SortButton } from "../lists/panel-parts";
@@ -51,6 +51,7 @@ function LayerSegments({ list, layer }: { list: SegmentList; layer: VolumeLayer 
   const [rows, choice] = [list.rows(layer), list.selected(layer)];
   const [active, typedId] = [list.volumes.segment?.toString(), segmentIdSchema.safeParse(search.trim()).data];
   const current = choice.group ? `group ${choice.group.id}` : active;
+  const currentIndex = useMemo(() => rows.findIndex((row) => keyOf(row) === current), [rows, current]);
   const isMarked = (row: SegmentRow): boolean =>
     "group" in row ? row.group === choice.group : marks.ids.has(row.segment.id);
   const invitation = session.editingObstacle
@@ -92,7 +93,7 @@ function LayerSegments({ list, layer }: { list: SegmentList; layer: VolumeLayer 
         label="Segments"
         count={rows.length}
         rowHeight={26}
-        current={rows.findIndex((row) => keyOf(row) === current)}
+        current={currentIndex}
         empty={search.trim() ? "No listed segment has that in its id, name or properties." : invitation}
         rowProps={(index) => ({
           ...dragging(rows[index]),
