@@ -120,7 +120,7 @@ test("a malformed NML is refused with its line", async ({ page, consoleWatch }) 
   consoleWatch.allow(/400.*annotations\.import/);
   await open(page, "/annotations");
   const chooser = page.waitForEvent("filechooser");
-  await page.getByRole("button", { name: "Import NML" }).click();
+  await page.getByRole("button", { name: "Import NML or ZIP" }).click();
   await (await chooser).setFiles({
     name: "cut.nml",
     mimeType: "text/xml",

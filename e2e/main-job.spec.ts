@@ -93,7 +93,7 @@ test("from a stack of images to a traced, saved and versioned skeleton", async (
   });
 
   await test.step("kill -9 the server, start it again, and find every node from another browser", async () => {
-    consoleWatch.allow(/ERR_CONNECTION_(REFUSED|RESET)|ERR_EMPTY_RESPONSE|WebSocket connection to|status of 50[23]/);
+    consoleWatch.allowOutage();
     const before = await annotationOf(page);
     await server.kill();
     await expect(saveState(page)).toHaveText("Offline");
@@ -111,7 +111,7 @@ test("from a stack of images to a traced, saved and versioned skeleton", async (
     await previewVersion(page, 3);
     expect(await positionsOf(page)).toEqual([traced.slice(0, 3)]);
     await page.getByRole("button", { name: "Restore", exact: true }).click();
-    await expect(listItems(page, "Versions").first()).toContainText("Restored version 3");
+    await expect(listItems(page, "Versions").nth(1)).toContainText("Restored version 3");
     await expect(page.getByRole("status", { name: "Preview" })).toBeHidden();
     expect([(await annotationOf(page)).version, await positionsOf(page)]).toEqual([6, [traced.slice(0, 3)]]);
   });
@@ -120,12 +120,12 @@ test("from a stack of images to a traced, saved and versioned skeleton", async (
     const download = async (button: string): Promise<string> => {
       const [file] = await Promise.all([
         page.waitForEvent("download"),
-        page.getByRole("button", { name: button }).click(),
+        page.getByRole("button", { name: button, exact: true }).click(),
       ]);
       expect(file.suggestedFilename()).toMatch(/^cortex.*\.nml$/);
       return readFile(await file.path(), "utf8");
     };
-    const nml = await download("Download as NML");
+    const nml = await download("Download");
     expect(nodesIn(nml)).toEqual(traced.slice(0, 3));
     expect(nml).toContain('<scale x="8" y="8" z="16" unit="nanometer" />');
     await previewVersion(page, 5);

@@ -178,7 +178,8 @@ test("a preview cannot be edited, and a restore can be undone", async ({ page, u
   await press(page, "Control+z");
   expect(await positionsOf(page)).toEqual([[A, B]]);
   await expect(listItems(page, "Versions")).toHaveText([
-    /^Restored version 2Version 4 · Test User · .*\d/,
+    /Test User/,
+    /^Restored version 2Version 4 · .*\d/,
     /^Restored version 1/,
     /^Added node 2 to “Tree 1”/,
     /^Added node 1 to “Tree 1”/,
@@ -203,7 +204,7 @@ test("edits made while the server is down outlast the tab, and arrive once", asy
   openPage,
   consoleWatch,
 }) => {
-  consoleWatch.allow(/ERR_CONNECTION_(REFUSED|RESET)|ERR_EMPTY_RESPONSE|WebSocket connection to|status of 50[23]/);
+  consoleWatch.allowOutage();
   const server = await startServer();
   const [owner, own] = [await server.addUser(), await server.addDataset("offline", writeSmallDataset)];
   const { id } = await owner.api.annotations.create.mutate({ datasetId: own.id });

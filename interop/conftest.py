@@ -1,8 +1,13 @@
 import os
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from lamella_cli import lamella, random_voxels, write_tiff
+from served import Server, serve
 
 # Set before the library is imported, or it asks the network for its newest version.
 os.environ["WEBKNOSSOS_SKIP_VERSION_CHECK"] = "True"
@@ -17,3 +22,20 @@ def volumes() -> Path:
     if not folder:
         pytest.skip("LAMELLA_TEST_DATA is unset, so the public test volumes are not checked")
     return Path(folder).resolve() / "volumes"
+
+
+@pytest.fixture(scope="session")
+def cells() -> np.ndarray:
+    return random_voxels("uint64", (8, 16, 64, 1), distinct=5)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, cells) -> Iterator[Server]:
+    """It has one dataset, `cortex`, with the layers `em` and `cells`."""
+    folder = tmp_path_factory.mktemp("server")
+    dataset = folder / "datasets" / "cortex"
+    stack = write_tiff(folder / "em.tif", random_voxels("uint8", cells.shape))
+    lamella("convert", stack, dataset, "--voxel-size", "4,4,40", "--layer", "em")
+    lamella("convert", write_tiff(folder / "cells.tif", cells), dataset, "--layer", "cells", "--category", "segmentation")
+    with serve(folder) as running:
+        yield running

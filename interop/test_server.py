@@ -4,11 +4,7 @@ import os
 import subprocess
 import sys
 
-import pytest
-
-from lamella_cli import COMMAND, lamella, random_voxels, write_tiff
-
-TOKEN = "the-admins-token"
+from served import TOKEN
 
 # The package reads WK_URL when it is imported, so the script gets a process of its own.
 SCRIPT = """
@@ -25,32 +21,12 @@ print(sorted((tuple(node.position), node.comment) for node in tree.nodes))
 
 api = wk.client.context._get_api_client()
 print(api.annotation_info(annotation_id=back.annotation_id).typ)
-(dataset,) = api.dataset_list(is_active=True, organization_id=None, name=None, folder_id=None)
-print(dataset.name)
+print(*(dataset.name for dataset in api.dataset_list(is_active=True, organization_id=None, name=None, folder_id=None)))
 """
 
 
-@pytest.fixture
-def url(tmp_path):
-    stack = write_tiff(tmp_path / "stack.tif", random_voxels("uint8", (8, 16, 16, 1)))
-    lamella("convert", stack, tmp_path / "datasets" / "cortex", "--voxel-size", "4,4,40", "--layer", "em")
-    environment = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"} | {
-        "LAMELLA_ADMIN_EMAIL": "admin@example.org",
-        "LAMELLA_ADMIN_PASSWORD": "long enough",
-        "LAMELLA_ADMIN_TOKEN": TOKEN,
-    }
-    command = ["node", COMMAND, "serve", "--data", tmp_path, "--port", "0", "--no-demo"]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            announcement = server.stdout.readline()
-            assert announcement.startswith("Lamella is ready at http://127.0.0.1:")
-            yield announcement.split()[-1]
-        finally:
-            server.terminate()
-
-
-def test_the_client_uploads_downloads_and_lists(url):
-    environment = os.environ | {"WK_URL": url, "WK_TOKEN": TOKEN}
+def test_the_client_uploads_downloads_and_lists(server):
+    environment = os.environ | {"WK_URL": server.url, "WK_TOKEN": TOKEN}
     result = subprocess.run(
         [sys.executable, "-c", SCRIPT], env=environment, capture_output=True, text=True, check=False
     )

@@ -1,6 +1,6 @@
 export { counted } from "./actions/definition";
 export { MAX_PATCHES, type PaintAction, type Patch } from "./actions/paint";
-export { applyActions, applyAndDescribe, Draft } from "./actions/reducer";
+export { applyActions, applyAndDescribe, Draft, describeUnapplied } from "./actions/reducer";
 export { type Action, actionSchema, layerIdOf } from "./actions/registry";
 export { joinParts, jsonBytes, parseJsonBytes, splitParts } from "./encoding/container";
 export {
@@ -33,6 +33,7 @@ export * from "./sync/history";
 export type { Connection, ConnectionEvents } from "./sync/link";
 export { MemoryServer } from "./sync/memory-server";
 export * from "./sync/protocol";
+export { requireSendable } from "./sync/sendable";
 export { type ConnectionState, type Outbox, SyncClient, type SyncOptions } from "./sync/sync-client";
 export * from "./tools/compare";
 export * from "./tools/merge";

@@ -64,6 +64,28 @@ export async function datasetOfAnnotation({ db }: Catalog, id: string): Promise<
   return annotation.dataset;
 }
 
+/** The newest others on an annotation's dataset that the actor may read. */
+export async function siblingAnnotations(
+  { db }: Catalog,
+  actor: Actor,
+  { id, datasetId }: AnnotationRecord,
+  search: string,
+): Promise<AnnotationRecord[]> {
+  const text = containing(search);
+  const rows = await db.annotation.findMany({
+    where: {
+      datasetId,
+      id: { not: id },
+      AND: readableAnnotations(actor),
+      OR: [{ name: text }, { id: text }, { owner: { name: text } }],
+    },
+    include,
+    orderBy: { modifiedAt: "desc" },
+    take: 50,
+  });
+  return rows.map((row) => ({ ...row, access: annotationAccess(actor, row) }));
+}
+
 /** The actor's own annotations. */
 export async function listAnnotations(
   { db }: Catalog,

@@ -5,3 +5,8 @@ export const datasetPath = ({ id, name }: { readonly id: string; readonly name: 
   `/datasets/${name.replace(/[^\w.-]+/g, "_")}-${id}/view`;
 
 export const annotationPath = (id: string): string => `/annotations/${id}`;
+
+export const sandboxPath: typeof datasetPath = (dataset) => datasetPath(dataset).replace(/view$/, "sandbox");
+
+export const mergedViewPath = (ids: readonly string[], relabel: boolean): string =>
+  `/annotations/merged?ids=${ids.join()}&relabel=${relabel}`;

@@ -111,7 +111,7 @@ export function ImportAnnotation({ ref }: { ref: Ref<(files: File[]) => void> })
       <FileButton multiple accept=".nml,.nmx,.xml,.zip" onChange={start} resetRef={clearChoice}>
         {(props) => (
           <Button variant="default" leftSection={<IconFileImport size={18} />} {...props}>
-            Import NML
+            Import NML or ZIP
           </Button>
         )}
       </FileButton>

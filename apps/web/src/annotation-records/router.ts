@@ -1,5 +1,5 @@
 import { Annotation } from "@lamella/annotation";
-import { getAnnotation, getReadyDataset, listAnnotations } from "@lamella/catalog";
+import { getAnnotation, getReadyDataset, listAnnotations, siblingAnnotations } from "@lamella/catalog";
 import { recordId } from "@lamella/contracts";
 import { floor } from "@lamella/geometry";
 import { z } from "zod";
@@ -29,6 +29,13 @@ export const annotationsRouter = router({
   }),
 
   get: annotationProcedure.query(({ ctx }) => annotationInfo(ctx.record)),
+
+  /** Others on its dataset, to merge it with. */
+  siblings: annotationProcedure
+    .input(z.object({ search: z.string().max(200) }))
+    .query(async ({ ctx, input }) =>
+      (await siblingAnnotations(ctx.catalog, ctx.actor, ctx.record, input.search)).map(annotationInfo),
+    ),
 
   grant: annotationProcedure.query(({ ctx }) => annotationGrant(ctx.record, ctx.actor, ctx.config.secret)),
 

@@ -1,21 +1,25 @@
 "use client";
 
 import type { DatasetInfo } from "@lamella/contracts";
-import { Center, Divider, Group, Loader, Stack, Text } from "@mantine/core";
+import { Center, Loader, Stack, Text } from "@mantine/core";
 import { Dropzone } from "@mantine/dropzone";
-import { IconArrowBackUp, IconArrowForwardUp, IconDownload, IconFileImport } from "@tabler/icons-react";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
-import { CommandButton, keepSaved, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
+import { keepSaved, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
 import { boxCommands } from "./boxes/box-commands";
 import { BOXES_TAB, BoxEditor } from "./boxes/box-editor";
 import { boxTool } from "./boxes/box-tool";
 import { BoxesPanel } from "./boxes/boxes-panel";
-import { annotationCommands, HISTORY_TAB } from "./commands";
+import { annotationCommands, HISTORY_TAB, storedCommands } from "./commands";
 import { importInto } from "./files/import-into";
 import { HistoryPanel } from "./history/history-panel";
 import { PreviewBanner } from "./history/preview-banner";
+import { followVersionLink } from "./history/version-link";
 import { InfoSection } from "./info-section";
-import { SaveState } from "./saving/save-state";
+import { MergeDialog } from "./merging/merge-dialog";
+import { Company } from "./presence/company";
+import { PeerMarks } from "./presence/peer-marks";
+import { FollowingBanner } from "./presence/people";
+import { RefusedEdits } from "./saving/refused-edits";
 import { annotationScripting } from "./scripting";
 import { SEGMENTS_TAB, SegmentList } from "./segments/segment-list";
 import { segmentCommands } from "./segments/segment-menus";
@@ -30,39 +34,20 @@ import { SKELETON_TOOL, skeletonTool } from "./skeleton/skeleton-tool";
 import { Tracer } from "./skeleton/tracer";
 import { TreesPanel } from "./skeleton/trees-panel";
 import { readSettings } from "./skeleton/view-settings";
+import { TopBar } from "./top-bar";
+import { UnsavedBanner } from "./unsaved/unsaved-banner";
 import type { SavedViews } from "./view-parts";
 import { createPainting } from "./volume/painting";
 import { VolumeState } from "./volume/volume-state";
 
 interface Props {
-  readonly id: string;
-  readonly userId: string;
+  readonly session: AnnotationSession;
   readonly owner: string;
   readonly dataset: DatasetInfo;
   readonly views: SavedViews;
 }
 
-function TopBar({ session }: { session: AnnotationSession }): ReactNode {
-  const buttons = {
-    undo: IconArrowBackUp,
-    redo: IconArrowForwardUp,
-    "annotation.import": IconFileImport,
-    "annotation.download": IconDownload,
-  };
-  return (
-    <Group gap={2} wrap="nowrap">
-      <SaveState session={session} />
-      <Divider orientation="vertical" mx={4} />
-      {Object.entries(buttons).map(([id, Icon]) => (
-        <CommandButton key={id} id={id}>
-          <Icon size={17} />
-        </CommandButton>
-      ))}
-    </Group>
-  );
-}
-
-function LoadedView({ session, dataset, owner, views }: Props & { session: AnnotationSession }): ReactNode {
+function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
   useSession(session);
   const [{ tracer, startView }] = useState(() => {
     const { position, rotation, zoom, activeNode, additionalCoordinates } = session.annotation.properties.startView;
@@ -76,10 +61,13 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
   const [volumes] = useState(() => new VolumeState(session, views.volume.value));
   const [segments] = useState(() => new SegmentList(volumes));
   const [painting] = useState(() => createPainting(volumes, dataset, () => boxes.shown));
+  const [company] = useState(() => new Company(session, tracer.selection));
+  const [isMerging, setMerging] = useState(false);
   const fixed = useMemo(
     (): WorkspaceExtension => ({
       commands: [
         ...annotationCommands(session),
+        ...(session.isUnsaved ? [] : storedCommands(session, () => setMerging(true))),
         ...skeletonCommands(tracer),
         ...segmentCommands(segments),
         ...painting.commands,
@@ -92,22 +80,32 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
         { id: COMMENTS_TAB, title: "Comments", content: <CommentsPanel tracer={tracer} /> },
         { id: SEGMENTS_TAB, title: "Segments", content: <SegmentsPanel list={segments} /> },
         { id: BOXES_TAB, title: "Boxes", content: <BoxesPanel editor={boxes} /> },
-        { id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> },
+        ...(session.isUnsaved
+          ? []
+          : [{ id: HISTORY_TAB, title: "History", content: <HistoryPanel session={session} /> }]),
       ],
-      banner: <PreviewBanner session={session} />,
+      banner: (
+        <>
+          {session.isUnsaved && <UnsavedBanner session={session} />}
+          <PreviewBanner session={session} />
+          <RefusedEdits session={session} />
+          <FollowingBanner company={company} />
+        </>
+      ),
+      paneOverlay: (pane) => <PeerMarks company={company} pane={pane} />,
       dialogs: (
         <>
           <StatisticsDialog list={segments} />
           {painting.progress}
         </>
       ),
-      topBar: <TopBar session={session} />,
+      topBar: <TopBar company={company} />,
       scripting: annotationScripting(tracer, painting.scripting),
       ...painting.layers,
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer, painting, segments, boxes],
+    [session, tracer, painting, segments, boxes, company],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {
@@ -116,6 +114,8 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
     boxes.connect(workspace, lifetime.signal);
     painting.connect(workspace, views.volume.key, lifetime.signal);
+    company.connect(workspace, lifetime.signal);
+    if (!session.isUnsaved) followVersionLink(session, lifetime.signal);
     return () => lifetime.abort();
   }
 
@@ -135,46 +135,58 @@ function LoadedView({ session, dataset, owner, views }: Props & { session: Annot
     <>
       <Workspace
         dataset={dataset}
-        viewKey={`annotation/${session.id}`}
+        viewKey={session.isUnsaved ? `unsaved/${dataset.id}` : `annotation/${session.id}`}
         startView={startView}
         extension={extension}
         onReady={connect}
       />
+      <MergeDialog session={session} isOpen={isMerging} onClose={() => setMerging(false)} />
       <aside aria-label="Import">
         <Dropzone.FullScreen
           withinPortal={false}
-          onDrop={(files) => importInto(session, files, dataset.name)}
+          onDrop={(files) => importInto(session, files, dataset)}
           inputProps={{ "aria-label": "NML files to add" }}
         >
-          <Center h="90vh">Drop NML files to add their trees to this annotation</Center>
+          <Center h="90vh">Drop NML or ZIP files to add them to this annotation</Center>
         </Dropzone.FullScreen>
       </aside>
     </>
   );
 }
 
-function ConnectedView(props: Props & { session: AnnotationSession }): ReactNode {
-  useSession(props.session);
-  const { version, connection } = props.session.sync;
-  if (version !== null) return <LoadedView {...props} />;
+export function Waiting({ text }: { text: string }): ReactNode {
   return (
     <Stack h="100%" align="center" justify="center" role="status">
       <Loader color="gray" size="sm" />
       <Text size="sm" c="dimmed">
-        {connection === "connecting" ? "Loading the annotation" : "The annotation cannot be reached. Trying again."}
+        {text}
       </Text>
     </Stack>
   );
 }
 
-/** An annotation in the viewer, for tracing or, without the right to edit, for following along. */
-export function AnnotationView(props: Props): ReactNode {
-  const { id, userId } = props;
+export function SessionView(props: Props): ReactNode {
+  useSession(props.session);
+  const { version, connection } = props.session.sync;
+  if (version !== null) return <LoadedView {...props} />;
+  return (
+    <Waiting
+      text={connection === "connecting" ? "Loading the annotation" : "The annotation cannot be reached. Trying again."}
+    />
+  );
+}
+
+/** An annotation in the viewer, for editing or, without that right, for following along. */
+export function AnnotationView({
+  id,
+  userId,
+  ...props
+}: Omit<Props, "session"> & { id: string; userId: string }): ReactNode {
   const [session, setSession] = useState<AnnotationSession>();
   useEffect(() => {
     const opened = new AnnotationSession(id, userId);
     setSession(opened);
     return opened.open();
   }, [id, userId]);
-  return session && <ConnectedView {...props} session={session} />;
+  return session && <SessionView {...props} session={session} />;
 }

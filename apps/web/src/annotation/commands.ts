@@ -1,6 +1,7 @@
 import { type Command, notice } from "../viewer";
-import { downloadNml } from "./files/download";
+import { download } from "./files/download";
 import { importInto } from "./files/import-into";
+import { duplicate } from "./history/version-menu";
 import type { AnnotationSession } from "./session";
 
 export const HISTORY_TAB = "history";
@@ -21,6 +22,29 @@ export function annotationCommands(session: AnnotationSession): Command[] {
     reversing("undo", "Undo", ["Ctrl+Z"]),
     reversing("redo", "Redo", ["Ctrl+Y", "Ctrl+Shift+Z"]),
     {
+      id: "annotation.import",
+      title: "Add from an NML or a ZIP",
+      disabled: () => session.editingObstacle,
+      run({ dataset }) {
+        const picker = Object.assign(document.createElement("input"), {
+          type: "file",
+          multiple: true,
+          accept: ".nml,.nmx,.xml,.zip",
+        });
+        picker.onchange = () => importInto(session, [...(picker.files ?? [])], dataset);
+        picker.click();
+      },
+    },
+  ];
+}
+
+/** Those that need the annotation to be on the server. */
+export function storedCommands(session: AnnotationSession, openMerge: () => void): Command[] {
+  const { sync } = session;
+  const needsVoxels = (): string | undefined =>
+    session.annotation.volumes.size > 0 ? undefined : "There is no volume layer";
+  return [
+    {
       id: "annotation.save",
       title: "Check that everything is saved",
       keys: ["Ctrl+S"],
@@ -33,20 +57,27 @@ export function annotationCommands(session: AnnotationSession): Command[] {
         );
       },
     },
-    { id: "annotation.download", title: "Download as NML", run: () => downloadNml(session) },
+    { id: "annotation.download", title: "Download", run: () => download(session) },
     {
-      id: "annotation.import",
-      title: "Add trees from an NML",
-      disabled: () => session.editingObstacle,
-      run({ dataset }) {
-        const picker = Object.assign(document.createElement("input"), {
-          type: "file",
-          multiple: true,
-          accept: ".nml,.nmx,.xml,.zip",
-        });
-        picker.onchange = () => importInto(session, [...(picker.files ?? [])], dataset.name);
-        picker.click();
-      },
+      id: "annotation.downloadZarr",
+      title: "Download with voxels as Zarr 3",
+      disabled: needsVoxels,
+      run: () => download(session, { format: "zarr3" }),
+    },
+    {
+      id: "annotation.downloadNml",
+      title: "Download without voxels",
+      disabled: needsVoxels,
+      run: () => download(session, { format: "nml" }),
+    },
+    { id: "annotation.duplicate", title: "Duplicate", run: () => duplicate(session) },
+    { id: "annotation.merge", title: "Merge with other annotations", run: openMerge },
+    {
+      id: "annotation.reset",
+      title: "Reset to the first version",
+      disabled: () =>
+        sync.editingObstacle ?? (sync.version === sync.earliestVersion ? "Nothing has changed since" : undefined),
+      run: () => session.restore(sync.earliestVersion),
     },
     {
       id: "history.show",

@@ -1,21 +1,42 @@
-import { type Action, ActionError, type Annotation, refuse, SyncClient } from "@lamella/annotation";
+import {
+  type Action,
+  ActionError,
+  type Annotation,
+  compareVersions,
+  type MemoryServer,
+  type Outbox,
+  refuse,
+  SyncClient,
+  type Transaction,
+} from "@lamella/annotation";
 import { useSyncExternalStore } from "react";
 import { notifyFailure } from "../shell/notify";
 import { notice } from "../viewer";
-import { BrowserOutbox } from "./saving/outbox";
+import { BrowserOutbox, type RefusedEdit } from "./saving/outbox";
 import { StoreConnection } from "./saving/store-connection";
 
 export interface Preview {
   readonly version: number;
   /** Undefined while it loads. */
   readonly annotation?: Annotation;
+  /** An earlier version. `annotation` then shows how the two differ, and `nodes` counts that. */
+  readonly comparedWith?: number;
+  readonly nodes?: ReturnType<typeof compareVersions>["nodes"];
 }
+
+const NO_OUTBOX: Outbox = { list: async () => [], add: () => undefined, remove: () => undefined };
 
 /** One annotation, open in one page: its live state, and the older version on show instead, if any. */
 export class AnnotationSession {
   readonly sync: SyncClient;
   readonly store: StoreConnection;
   preview: Preview | undefined;
+  /** Oldest first. */
+  refused: readonly RefusedEdit[] = [];
+  /** Whether it exists only in this page, as a sandbox and a merged view do. */
+  readonly isUnsaved: boolean;
+  /** Set once an annotation has been made of such a one, so that leaving loses nothing. */
+  isKept = false;
   /** Rises with every change. */
   revision = 0;
   readonly #outbox: BrowserOutbox;
@@ -25,17 +46,18 @@ export class AnnotationSession {
 
   constructor(
     readonly id: string,
-    userId: string,
+    readonly userId: string,
+    inMemory?: MemoryServer,
   ) {
+    this.isUnsaved = inMemory !== undefined;
     this.store = new StoreConnection(id);
-    this.#outbox = new BrowserOutbox(`${userId}/${id}`, (error) =>
+    this.#outbox = new BrowserOutbox(userId, id, (error) =>
       notifyFailure("This browser cannot keep unsaved edits, so leave the page only when it says Saved", error),
     );
     this.sync = new SyncClient({
-      transport: this.store,
-      outbox: this.#outbox,
-      onRefused: ({ kind }, reason) =>
-        notifyFailure(kind === "restore" ? "Not restored" : "An edit was taken back", reason),
+      transport: inMemory ?? this.store,
+      outbox: inMemory ? NO_OUTBOX : this.#outbox,
+      onRefused: (transaction, reason) => this.#takeRefusal(transaction, reason),
     });
     this.sync.subscribe(() => this.changed());
   }
@@ -69,9 +91,14 @@ export class AnnotationSession {
     addEventListener("pagehide", () => this.sync.stop(), { signal });
     addEventListener("pageshow", ({ persisted }) => persisted && this.sync.start(), { signal });
     const guard = (event: Event): void => {
-      if (this.sync.pendingCount > 0 && this.#outbox.isUnsafe) event.preventDefault();
+      const hasUnsavedWork = this.isUnsaved && !this.isKept && this.sync.canReverse("undo");
+      if (hasUnsavedWork || (this.sync.pendingCount > 0 && this.#outbox.isUnsafe)) event.preventDefault();
     };
     addEventListener("beforeunload", guard, { signal });
+    void this.#outbox.listRefused().then((earlier) => {
+      this.refused = [...earlier, ...this.refused];
+      this.changed();
+    });
     this.sync.start();
     return () => {
       lifetime.abort();
@@ -132,21 +159,50 @@ export class AnnotationSession {
     });
   }
 
-  /** Shows an older version, or with no version the newest again. */
-  showVersion(version?: number): Promise<void> {
-    const asked = version === undefined ? undefined : { version, annotation: this.preview?.annotation };
+  /** Shows an older version, or how it differs from one before it, or with no version the newest again. */
+  showVersion(version?: number, comparedWith?: number): Promise<void> {
+    const asked = version === undefined ? undefined : { version, comparedWith, annotation: this.preview?.annotation };
     this.preview = asked;
     this.changed();
     return this.run(`Cannot show version ${version}`, async () => {
       if (!asked) return;
       let loaded: Preview | undefined;
       try {
-        loaded = { version: asked.version, annotation: await this.store.load(asked.version) };
+        const [annotation, before] = await Promise.all([
+          this.store.load(asked.version),
+          comparedWith === undefined ? undefined : this.store.load(comparedWith),
+        ]);
+        loaded = { ...asked, ...(before ? compareVersions(before, annotation) : { annotation }) };
       } finally {
         if (this.preview === asked) this.preview = loaded;
         this.changed();
       }
     });
+  }
+
+  /** The number of the version on show, once the server has all of it. */
+  async savedVersion(): Promise<number> {
+    const { sync } = this;
+    const previewed = this.preview?.version;
+    await sync.until(() => sync.pendingCount === 0 || sync.connection !== "online");
+    if (sync.connection !== "online") refuse("That needs a connection to the server");
+    return previewed ?? sync.version ?? 0;
+  }
+
+  dismissRefused(): void {
+    for (const edit of this.refused) this.#outbox.removeRefused(edit);
+    this.refused = [];
+    this.changed();
+  }
+
+  #takeRefusal(transaction: Transaction, reason: string): void {
+    if (transaction.kind === "restore") {
+      notifyFailure("Not restored", reason);
+      return;
+    }
+    const edit = { transaction, reason, time: Date.now() };
+    if (!this.isUnsaved) this.#outbox.addRefused(edit);
+    this.refused = [...this.refused, edit];
   }
 
   /** The preview stays on show until the restored version has arrived, so nothing flickers. */

@@ -16,3 +16,8 @@ export async function loadViews(annotationId: string, load: (key: string) => Pro
   });
   return Object.fromEntries(await Promise.all(entries));
 }
+
+/** For an annotation that exists only in the page: it starts afresh each time. */
+export const unsavedViews = Object.fromEntries(
+  VIEW_PARTS.map((part) => [part, { key: `unsaved/${part}` }]),
+) as SavedViews;

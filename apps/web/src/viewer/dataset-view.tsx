@@ -1,14 +1,15 @@
 "use client";
 
-import { annotationPath, type DatasetInfo } from "@lamella/contracts";
+import { annotationPath, type DatasetInfo, sandboxPath } from "@lamella/contracts";
 import { floor } from "@lamella/geometry";
 import { formatFragment } from "@lamella/scene";
 import { Button } from "@mantine/core";
-import { IconPencilPlus } from "@tabler/icons-react";
+import { IconFlask, IconPencilPlus } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "../api/client";
+import { CommandButton } from "./chrome/controls";
 import type { Command, WorkspaceHandle } from "./extension";
 import { attemptCommand } from "./input/attempt";
 import { useWorkspace } from "./state/use-workspace";
@@ -50,10 +51,18 @@ export function DatasetView({ dataset }: { dataset: DatasetInfo }): ReactNode {
     disabled: () => (busy ? "The annotation is being made" : undefined),
     run: (workspace) => mutateAsync(workspace),
   };
-  return (
-    <Workspace
-      dataset={dataset}
-      extension={{ commands: [annotate], topBar: <AnnotateButton command={annotate} busy={busy} /> }}
-    />
+  const sandbox: Command = {
+    id: "annotation.sandbox",
+    title: "Open a sandbox, which saves nothing",
+    run: ({ scene }) => router.push(sandboxPath(dataset) + formatFragment(scene.get())),
+  };
+  const topBar = (
+    <>
+      <CommandButton id={sandbox.id}>
+        <IconFlask size={16} />
+      </CommandButton>
+      <AnnotateButton command={annotate} busy={busy} />
+    </>
   );
+  return <Workspace dataset={dataset} extension={{ commands: [annotate, sandbox], topBar }} />;
 }

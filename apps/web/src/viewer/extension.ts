@@ -85,6 +85,8 @@ export interface WorkspaceExtension {
   readonly banner?: ReactNode;
   /** Mounted for as long as the workspace, whichever sidebars and tabs are open. */
   readonly dialogs?: ReactNode;
+  /** Lies over each pane, in the pane's pixels, whatever tool is in hand. The pointer goes through it. */
+  paneOverlay?(pane: Pane): ReactNode;
   /** Stands below the layers in the left sidebar. See `PanelSection` and `SliderRow`. */
   readonly layerSection?: ReactNode;
   /** Stands at the end of a layer's own section. */

@@ -71,3 +71,11 @@ export function applyAndDescribe(
     (peers > 0 ? `${leading.text}, and ${counted(peers, "more change")}` : leading.text);
   return { inverse, sentence: { ...leading, text } };
 }
+
+/** Such as "Add nodes, add edge", for actions that have no annotation to be told against. */
+export function describeUnapplied(actions: readonly Action[]): string {
+  const text = Array.from(new Set(actions.map(({ type }) => type)), (type) =>
+    type.replace(/[A-Z]/g, " $&").toLowerCase(),
+  ).join(", ");
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

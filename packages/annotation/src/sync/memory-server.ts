@@ -6,14 +6,7 @@ import { highestId, type IdKind } from "../tools/merge";
 import type { VoxelSource } from "../volume/bucket-store";
 import { segmentIdsIn } from "../volume/runs";
 import type { Connection, ConnectionEvents } from "./link";
-import {
-  type Access,
-  type Author,
-  type ClientMessage,
-  type Entry,
-  type ServerMessage,
-  transactionSchema,
-} from "./protocol";
+import { type Author, type ClientMessage, type Entry, type ServerMessage, transactionSchema } from "./protocol";
 
 /** Stands in for the tracing-store where nothing is to be saved: in a sandbox, and in a temporary merged view. */
 export class MemoryServer {
@@ -28,7 +21,6 @@ export class MemoryServer {
   constructor(
     annotation: Annotation,
     private readonly author: Author,
-    private readonly access: Access,
   ) {
     this.#first = encodeAnnotation(annotation);
     this.#head = annotation;
@@ -66,13 +58,19 @@ export class MemoryServer {
   }
 
   #take(message: ClientMessage, answer: (message: ServerMessage) => void): void {
-    const { access } = this;
     if (message.type === "hello") {
       const committed = message.pending.filter((id) => this.#entries.some(({ transaction }) => transaction.id === id));
       const missed = message.version === null ? null : this.#entries.slice(message.version);
-      answer({ type: "welcome", version: this.#entries.length, earliestVersion: 0, access, committed, missed });
+      answer({
+        type: "welcome",
+        version: this.#entries.length,
+        earliestVersion: 0,
+        access: "write",
+        committed,
+        missed,
+      });
     } else if (message.type === "grant") {
-      answer({ type: "access", access });
+      answer({ type: "access", access: "write" });
     } else if (message.type === "part") {
       const text = this.#parts + message.text;
       this.#parts = message.isLast ? "" : text;

@@ -8,18 +8,9 @@ import { Leases } from "./leases";
 import { Link, type LinkTiming, type LinkTransport } from "./link";
 import { LiveBuckets } from "./live-buckets";
 import { Peers } from "./peers";
-import {
-  type Access,
-  describeIssue,
-  type Entry,
-  MAX_ACTIONS_PER_TRANSACTION,
-  MAX_MESSAGE_BYTES,
-  type Presence,
-  type ServerMessage,
-  type Transaction,
-  transactionSchema,
-} from "./protocol";
+import type { Access, Entry, Presence, ServerMessage, Transaction } from "./protocol";
 import { Replica } from "./replica";
+import { requireSendable } from "./sendable";
 import { type Direction, type Step, UndoStacks } from "./undo-stacks";
 
 /** Keeps unanswered transactions through a reload. Calls take effect in the order in which they are made. */
@@ -268,7 +259,7 @@ export class SyncClient {
     if (given.kind === "restore") this.#requireOnline();
     else if (this.#lacksBuckets(given.actions))
       throw new Error("Paint goes through editVoxels, which loads its buckets");
-    const step: Step = { transaction: asSent(given), touched: [] };
+    const step: Step = { transaction: requireSendable(given), touched: [] };
     this.#replica.push(step);
     this.#stacks.record(step, cause);
     if (given.kind !== "restore") this.options.outbox.add(step.transaction);
@@ -355,22 +346,11 @@ export class SyncClient {
     if (!step) return;
     this.#replica.drop(step);
     this.#stacks.forget(step);
-    this.options.outbox.remove(id);
     if (refusal !== undefined) this.options.onRefused(step.transaction, refusal);
+    this.options.outbox.remove(id);
   }
 
   #changed(): void {
     for (const listener of [...this.#listeners]) listener();
   }
-}
-
-/** The transaction as the server will see it, so that both apply the same thing. */
-function asSent(transaction: Transaction): Transaction {
-  const json = JSON.stringify(transaction);
-  const isTooLong = transaction.kind !== "restore" && transaction.actions.length > MAX_ACTIONS_PER_TRANSACTION;
-  if (isTooLong || new TextEncoder().encode(json).length > MAX_MESSAGE_BYTES - 100) {
-    refuse(`The edit is larger than the ${MAX_MESSAGE_BYTES / 2 ** 20} MiB that one step may have`);
-  }
-  const parsed = transactionSchema.safeParse(JSON.parse(json));
-  return parsed.success ? parsed.data : refuse(describeIssue(parsed.error));
 }

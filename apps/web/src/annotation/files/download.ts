@@ -1,14 +1,19 @@
-import { refuse } from "@lamella/annotation";
 import type { AnnotationSession } from "../session";
 
-/** Downloads the version on show, once the server has all of it. */
-export function downloadNml(session: AnnotationSession): Promise<void> {
-  const { sync, id } = session;
-  const previewed = session.preview?.version;
+interface Options {
+  /** Default: the one on show, once the server has all of it. */
+  readonly version?: number;
+  /** For the voxels. Without any volume layer, the file is an NML whatever this says. */
+  readonly format?: "wkw" | "zarr3" | "nml";
+}
+
+export function download(session: AnnotationSession, { version, format = "wkw" }: Options = {}): Promise<void> {
   return session.run("Cannot download", async () => {
-    await sync.until(() => sync.pendingCount === 0 || sync.connection !== "online");
-    if (sync.connection !== "online") refuse("Downloading needs a connection to the server");
-    const href = `/api/v14/annotations/${id}/download?version=${previewed ?? sync.version}`;
+    const query = new URLSearchParams({
+      version: String(version ?? (await session.savedVersion())),
+      ...(format === "nml" ? { skipVolumeData: "true" } : { volumeDataZipFormat: format }),
+    });
+    const href = `/api/v14/annotations/${session.id}/download?${query}`;
     Object.assign(document.createElement("a"), { href, download: "" }).click();
   });
 }

@@ -1,25 +1,29 @@
-import { counted, ID_KINDS, idsInUse, mergeActions, readAnnotationFiles, refuse } from "@lamella/annotation";
+import { readAnnotationFiles, refuse } from "@lamella/annotation";
+import { type DatasetInfo, withDeclaredVolumes } from "@lamella/contracts";
 import { notifications } from "@mantine/notifications";
+import { addAnnotation, contentOf } from "../merging/add-annotation";
 import type { AnnotationSession } from "../session";
 
-/** Adds the files' trees and boxes to the open annotation, as one step. */
-export function importInto(session: AnnotationSession, files: readonly File[], datasetName: string): Promise<void> {
-  const { sync } = session;
+/** Adds the files' trees, boxes and volume layers to the open annotation, as one step. */
+export function importInto(session: AnnotationSession, files: readonly File[], dataset: DatasetInfo): Promise<void> {
   return session.run("Nothing was imported", async () => {
     if (session.editingObstacle) refuse(session.editingObstacle);
     const named = await Promise.all(
       files.map(async (file) => ({ name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) })),
     );
-    const { annotation, dataset, notices } = await readAnnotationFiles(named);
-    const { treeCount, nodeCount } = annotation.skeleton.statistics;
-    if (treeCount + annotation.boxes.size === 0)
-      throw new Error(["There are no trees and no boxes to add.", ...notices].join(" "));
-    await sync.reserveIds(Object.fromEntries(ID_KINDS.map((kind) => [kind, [...idsInUse(annotation, kind)].length])));
-    if (!session.edit(() => mergeActions(sync.annotation, annotation, sync.nextId))) return;
-    if (dataset.name && dataset.name !== datasetName)
-      notices.push(`The file was made on the dataset “${dataset.name}”.`);
+    const read = await readAnnotationFiles(named);
+    if (session.isUnsaved && read.volumes.flat().length > 0)
+      refuse("Volume layers can be imported once this sandbox is kept");
+    const { annotation, notices } = await withDeclaredVolumes(session.store.access, session.id, read, dataset.layers);
+    const content = contentOf(annotation);
+    if (!content) throw new Error(["There is nothing to add.", ...notices].join(" "));
+    // Over a fallback layer an id means that layer's segment, so it has to stay.
+    const relabel = annotation.volumes.list().every((layer) => layer.fallbackLayer === null);
+    if (!(await addAnnotation(session, annotation, { relabel }))) return;
+    if (read.dataset.name && read.dataset.name !== dataset.name)
+      notices.push(`The file was made on the dataset “${read.dataset.name}”.`);
     notifications.show({
-      title: `Added ${counted(treeCount, "tree")} with ${counted(nodeCount, "node")}`,
+      title: `Added ${content}`,
       message: notices.join(" "),
       autoClose: notices.length === 0 ? 5000 : false,
       closeButtonProps: { "aria-label": "Close" },

@@ -1,25 +1,47 @@
-import { Button, Group, Text, Tooltip } from "@mantine/core";
-import { IconHistory } from "@tabler/icons-react";
+import { CHANGE_KINDS, counted } from "@lamella/annotation";
+import { Button, ColorSwatch, Group, Text, Tooltip } from "@mantine/core";
+import { IconArrowsDiff, IconHistory } from "@tabler/icons-react";
 import type { ReactNode } from "react";
-import { downloadNml } from "../files/download";
-import { type AnnotationSession, useSession } from "../session";
+import { hexOf } from "../../viewer";
+import { Banner } from "../banner";
+import { download } from "../files/download";
+import { type AnnotationSession, type Preview, useSession } from "../session";
+
+function Legend({ nodes }: Pick<Preview, "nodes">): ReactNode {
+  return (["added", "removed", "changed"] as const).map((kind) => (
+    <Group key={kind} gap={4} wrap="nowrap" flex="none">
+      <ColorSwatch color={hexOf(CHANGE_KINDS[kind].color)} size={10} withShadow={false} />
+      <Text size="xs">
+        {CHANGE_KINDS[kind].name}
+        {nodes?.[kind] ? ` (${counted(nodes[kind], "node")})` : ""}
+      </Text>
+    </Group>
+  ));
+}
 
 export function PreviewBanner({ session }: { session: AnnotationSession }): ReactNode {
   useSession(session);
   const { preview, sync } = session;
   if (!preview) return null;
   const obstacle = sync.editingObstacle;
+  const back = (
+    <Button size="compact-xs" flex="none" variant="default" onClick={() => session.showVersion()}>
+      Back to the newest
+    </Button>
+  );
+  if (preview.comparedWith !== undefined) {
+    return (
+      <Banner label="Comparison" icon={IconArrowsDiff}>
+        <Text size="xs" flex={1} truncate>
+          From version {preview.comparedWith} to {preview.version}
+        </Text>
+        <Legend nodes={preview.nodes} />
+        {back}
+      </Banner>
+    );
+  }
   return (
-    <Group
-      role="status"
-      aria-label="Preview"
-      gap="xs"
-      px="sm"
-      py={4}
-      wrap="nowrap"
-      bg="var(--mantine-primary-color-light)"
-    >
-      <IconHistory size={16} aria-hidden />
+    <Banner label="Preview" icon={IconHistory}>
       <Text size="xs" flex={1} truncate>
         Version {preview.version} of {sync.version}
       </Text>
@@ -32,12 +54,10 @@ export function PreviewBanner({ session }: { session: AnnotationSession }): Reac
           Restore
         </Button>
       </Tooltip>
-      <Button size="compact-xs" variant="default" onClick={() => downloadNml(session)}>
+      <Button size="compact-xs" variant="default" onClick={() => download(session)}>
         Download this version
       </Button>
-      <Button size="compact-xs" variant="default" onClick={() => session.showVersion()}>
-        Back to the newest
-      </Button>
-    </Group>
+      {back}
+    </Banner>
   );
 }

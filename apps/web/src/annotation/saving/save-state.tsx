@@ -1,6 +1,14 @@
 import { counted, type SyncClient } from "@lamella/annotation";
 import { Group, Text, Tooltip } from "@mantine/core";
-import { IconCloudCheck, IconCloudOff, IconCloudUp, IconEye, IconLock, type TablerIcon } from "@tabler/icons-react";
+import {
+  IconCloudCheck,
+  IconCloudOff,
+  IconCloudUp,
+  IconEye,
+  IconFlask,
+  IconLock,
+  type TablerIcon,
+} from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import { type AnnotationSession, useSession } from "../session";
 
@@ -10,6 +18,13 @@ interface Look {
   readonly explanation: string;
   readonly color?: string;
 }
+
+const UNSAVED: Look = {
+  icon: IconFlask,
+  label: "Not saved",
+  explanation: "This annotation exists only in this page",
+  color: "yellow.4",
+};
 
 function lookOf({ connection, access, pendingCount, version }: SyncClient): Look {
   const waiting = pendingCount > 0 ? `, ${counted(pendingCount, "edit")} waiting` : "";
@@ -24,7 +39,11 @@ function lookOf({ connection, access, pendingCount, version }: SyncClient): Look
   if (connection === "connecting")
     return { icon: IconCloudUp, label: "Connecting", explanation: "Reaching the server" };
   if (access === "read")
-    return { icon: IconEye, label: "Read only", explanation: "Only its owner may edit this annotation" };
+    return {
+      icon: IconEye,
+      label: "Read only",
+      explanation: "You may not edit this annotation. Duplicate it to get a copy of your own.",
+    };
   if (pendingCount > 0)
     return { icon: IconCloudUp, label: "Saving", explanation: "Edits are on their way to the server" };
   return { icon: IconCloudCheck, label: "Saved", explanation: `Version ${version} is on the server's disk` };
@@ -32,7 +51,7 @@ function lookOf({ connection, access, pendingCount, version }: SyncClient): Look
 
 export function SaveState({ session }: { session: AnnotationSession }): ReactNode {
   useSession(session);
-  const { icon: Icon, label, explanation, color = "dimmed" } = lookOf(session.sync);
+  const { icon: Icon, label, explanation, color = "dimmed" } = session.isUnsaved ? UNSAVED : lookOf(session.sync);
   return (
     <Tooltip label={explanation}>
       <Group role="status" aria-label="Save state" gap={4} wrap="nowrap" c={color} miw={68}>

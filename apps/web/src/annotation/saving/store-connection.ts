@@ -1,4 +1,13 @@
-import type { Annotation, Connection, ConnectionEvents, VersionNote, VoxelSource } from "@lamella/annotation";
+import type {
+  Annotation,
+  Connection,
+  ConnectionEvents,
+  HistoryFilter,
+  HistoryOverview,
+  NamedVersion,
+  VersionNote,
+  VoxelSource,
+} from "@lamella/annotation";
 import {
   GRANT_HEADER,
   GRANT_LIFETIME_MS,
@@ -15,7 +24,7 @@ import { api } from "../../api/client";
 /** The page's ways to reach one annotation in the tracing-store. */
 export class StoreConnection {
   #latest?: { grant: string; asked: number };
-  readonly #access: TracingStoreAccess = { url: "", grant: () => this.#recentGrant() };
+  readonly access: TracingStoreAccess = { url: "", grant: () => this.#recentGrant() };
   readonly #history = createTRPCClient<HistoryRouter>({
     links: [httpLink({ url: HISTORY_PATH, headers: async () => ({ [GRANT_HEADER]: await this.#recentGrant() }) })],
   });
@@ -48,17 +57,30 @@ export class StoreConnection {
     };
   }
 
-  async load(version: number): Promise<Annotation> {
-    return (await readStoredAnnotation(this.#access, this.id, version)).annotation;
+  /** By default the newest. */
+  async load(version?: number): Promise<Annotation> {
+    return (await readStoredAnnotation(this.access, this.id, version)).annotation;
   }
 
   voxels(version: number): VoxelSource {
-    return storedVoxels(this.#access, this.id, version);
+    return storedVoxels(this.access, this.id, version);
   }
 
-  async versions(newest: number, limit: number): Promise<VersionNote[]> {
+  async versions(range: HistoryFilter & { oldest: number; newest: number; limit: number }): Promise<VersionNote[]> {
     // tRPC's types take a read-only tuple for a list.
-    return (await this.#history.versions.query({ newest, limit })) as VersionNote[];
+    return (await this.#history.versions.query(range)) as VersionNote[];
+  }
+
+  overview(filter: HistoryFilter): Promise<HistoryOverview> {
+    return this.#history.overview.query(filter);
+  }
+
+  names(): Promise<NamedVersion[]> {
+    return this.#history.names.query();
+  }
+
+  nameVersion(named: NamedVersion): Promise<void> {
+    return this.#history.nameVersion.mutate(named);
   }
 
   async #freshGrant(): Promise<string> {

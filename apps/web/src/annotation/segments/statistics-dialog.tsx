@@ -4,6 +4,7 @@ import { additionalCoordinatesOf } from "@lamella/scene";
 import { Alert, Button, Group, Modal, Progress, Stack, Text } from "@mantine/core";
 import { IconDownload } from "@tabler/icons-react";
 import { type ReactNode, useEffect, useState } from "react";
+import { saveFile } from "../../shell/save-file";
 import { useStore, useWorkspace } from "../../viewer";
 import type { SegmentList } from "./segment-list";
 import { measureSegments, type StatisticsRequest } from "./statistics-run";
@@ -13,9 +14,7 @@ import { StatisticsTable } from "./statistics-table";
 type Outcome = number | readonly MeasuredSegment[] | Error;
 
 function download({ layer }: StatisticsRequest, measured: readonly MeasuredSegment[]): void {
-  const href = URL.createObjectURL(new Blob([statisticsCsv(layer, measured)], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: `${layer.name} statistics.csv` }).click();
-  URL.revokeObjectURL(href);
+  saveFile(`${layer.name} statistics.csv`, [statisticsCsv(layer, measured)], "text/csv");
 }
 
 function Statistics({ list, request }: { list: SegmentList; request: StatisticsRequest }): ReactNode {

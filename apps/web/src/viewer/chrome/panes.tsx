@@ -153,10 +153,12 @@ export function Panes({ stage }: { stage: HTMLElement }): ReactNode {
     return () => lifetime.abort();
   }, [workspace]);
 
+  const paneOverlay = useStore(workspace.extension, (extension) => extension.paneOverlay);
   return (
     <div ref={host} className={classes.panes} style={{ cursor: tool.cursor }}>
       {panes.map((pane) => (
         <PaneOverlay key={pane.id} pane={pane}>
+          {paneOverlay?.(pane)}
           {tool.overlay?.(pane)}
         </PaneOverlay>
       ))}

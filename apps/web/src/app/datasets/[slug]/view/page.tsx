@@ -1,44 +1,9 @@
-import { getReadyDataset, RefusedError } from "@lamella/catalog";
-import { type DatasetInfo, recordId } from "@lamella/contracts";
-import { Button } from "@mantine/core";
-import type { Metadata } from "next";
-import { notFound } from "next/navigation";
-import { cache, type ReactNode } from "react";
-import { datasetInfo } from "../../../../datasets/dataset-info";
-import { requireUser } from "../../../../server/require-user";
-import { services } from "../../../../server/services";
-import { NoticePage } from "../../../../shell/notice-page";
+import type { ReactNode } from "react";
+import { type DatasetPageProps, datasetMetadata, datasetPage } from "../../../../datasets/dataset-page";
 import { DatasetView } from "../../../../viewer/dataset-view";
 
-interface Props {
-  /** `<name>-<id>`. Only the id counts, so a link outlives a change of name. */
-  readonly params: Promise<{ slug: string }>;
-}
+export const generateMetadata = datasetMetadata;
 
-const datasetOf = cache(async (slug: string): Promise<DatasetInfo | RefusedError> => {
-  const user = await requireUser();
-  const id = recordId.safeParse(slug.split("-").at(-1)).data ?? notFound();
-  try {
-    return datasetInfo(await getReadyDataset(services().catalog, user, id));
-  } catch (error) {
-    if (!(error instanceof RefusedError)) throw error;
-    return error.refusal === "not-found" ? notFound() : error;
-  }
-});
-
-export async function generateMetadata({ params }: Props): Promise<Metadata> {
-  const dataset = await datasetOf((await params).slug);
-  return { title: dataset instanceof RefusedError ? "Dataset" : dataset.name };
-}
-
-export default async function DatasetPage({ params }: Props): Promise<ReactNode> {
-  const dataset = await datasetOf((await params).slug);
-  if (!(dataset instanceof RefusedError)) return <DatasetView dataset={dataset} />;
-  return (
-    <NoticePage title="This dataset is not ready" text={dataset.message}>
-      <Button component="a" href="/" variant="default">
-        Back to the dashboard
-      </Button>
-    </NoticePage>
-  );
+export default function DatasetPage(props: DatasetPageProps): Promise<ReactNode> {
+  return datasetPage(props, (dataset) => <DatasetView dataset={dataset} />);
 }
