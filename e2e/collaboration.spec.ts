@@ -42,7 +42,13 @@ async function cuttable(page: Page): Promise<(isCut: boolean) => Promise<void>> 
   };
 }
 
-test("two people trace and paint together, each undoes their own, and one works on without a connection", async ({ server, user, page: a, openPage, consoleWatch }) => {
+test("two people trace and paint together, each undoes their own, and one works on without a connection", async ({
+  server,
+  user,
+  page: a,
+  openPage,
+  consoleWatch,
+}) => {
   const colleague = user; // SHARE
   const b = await openPage(user);
   const setCut = await cuttable(b);
@@ -60,7 +66,11 @@ test("two people trace and paint together, each undoes their own, and one works 
     await b.mouse.move(...(await screenOf(b, "xy", at(10, 30))));
     const [x, y] = await screenOf(a, "xy", at(10, 30));
     const cursor = pane.getByRole("img", { name: `${colleague.name}'s cursor` });
-    await expect.poll(async () => Math.hypot(...(await cursor.boundingBox().then((box) => [(box?.x ?? 0) - x, (box?.y ?? 0) - y])))).toBeLessThan(6);
+    await expect
+      .poll(async () =>
+        Math.hypot(...(await cursor.boundingBox().then((box) => [(box?.x ?? 0) - x, (box?.y ?? 0) - y]))),
+      )
+      .toBeLessThan(6);
     await expect(pane.getByRole("img", { name: `${colleague.name}'s active node` })).toBeVisible();
   });
 
@@ -106,8 +116,13 @@ test("two people trace and paint together, each undoes their own, and one works 
     await everywhere(nodesOf, ["30,10,4"]);
     const refused = b.getByRole("status", { name: "Refused edits" });
     await expect(refused).toContainText(/An edit was taken back: (Node|Tree) \d+ does not exist/);
-    const [file] = await Promise.all([b.waitForEvent("download"), refused.getByRole("button", { name: "Download" }).click()]);
-    expect(JSON.parse(await readFile(await file.path(), "utf8"))[0].transaction.actions[0].nodes[0].position).toEqual(at(34, 30));
+    const [file] = await Promise.all([
+      b.waitForEvent("download"),
+      refused.getByRole("button", { name: "Download" }).click(),
+    ]);
+    expect(JSON.parse(await readFile(await file.path(), "utf8"))[0].transaction.actions[0].nodes[0].position).toEqual(
+      at(34, 30),
+    );
   });
 
   await test.step("a restore of everything reaches the other, and is undone", async () => {
@@ -119,8 +134,14 @@ test("two people trace and paint together, each undoes their own, and one works 
   });
 });
 
-test("versions are named, filtered, compared and duplicated, and annotations are merged, viewed together and tried in a sandbox", async ({ user, page }) => {
-  const voxelsAndNodes = async (): Promise<unknown[]> => [await idsAt(page, PROBES), (await positionsOf(page)).flat().length];
+test("versions are named, filtered, compared and duplicated, and annotations are merged, viewed together and tried in a sandbox", async ({
+  user,
+  page,
+}) => {
+  const voxelsAndNodes = async (): Promise<unknown[]> => [
+    await idsAt(page, PROBES),
+    (await positionsOf(page)).flat().length,
+  ];
   const arriveAt = async (path: RegExp, leave: () => Promise<void>): Promise<string> => {
     await Promise.all([page.waitForEvent("load"), leave()]);
     await expect(page).toHaveURL(path);
@@ -134,7 +155,9 @@ test("versions are named, filtered, compared and duplicated, and annotations are
   await setOption(page, "Brush size", 3);
   await dragThrough(page, ACROSS);
   expect((await user.api.annotations.list.query()).total, "a sandbox stores nothing").toBe(0);
-  const id = await arriveAt(/annotations\/\w{24}/, () => page.getByRole("button", { name: "Keep as an annotation" }).click());
+  const id = await arriveAt(/annotations\/\w{24}/, () =>
+    page.getByRole("button", { name: "Keep as an annotation" }).click(),
+  );
   expect(await voxelsAndNodes()).toEqual([["1", "1", "0"], 1]);
 
   await takeTool(page, "Brush");
@@ -167,7 +190,9 @@ test("versions are named, filtered, compared and duplicated, and annotations are
 
   const merge = async (button: string): Promise<void> => {
     await choose(page, "More for this annotation", "Merge with other annotations");
-    await page.getByPlaceholder("Search, or paste a link").fill(`${page.url().split("/annotations")[0]}/annotations/${id}`);
+    await page
+      .getByPlaceholder("Search, or paste a link")
+      .fill(`${page.url().split("/annotations")[0]}/annotations/${id}`);
     await page.getByRole("option", { name: id.slice(-6) }).click();
     await page.getByRole("dialog").getByRole("heading").click();
     await page.getByRole("button", { name: button }).click();
@@ -175,7 +200,12 @@ test("versions are named, filtered, compared and duplicated, and annotations are
   await merge("Add to this one");
   await expect(page.getByRole("dialog")).toBeHidden();
   const [kept, crossing, down] = await idsAt(page, PROBES);
-  expect([kept, crossing === down, ["0", "1"].includes(down), (await positionsOf(page)).length]).toEqual(["1", true, false, 2]);
+  expect([kept, crossing === down, ["0", "1"].includes(down), (await positionsOf(page)).length]).toEqual([
+    "1",
+    true,
+    false,
+    2,
+  ]);
   await press(page, "Control+z");
   await arriveAt(/annotations\/merged\?ids=/, () => merge("View together"));
   expect([await voxelsAndNodes(), (await user.api.annotations.list.query()).total]).toEqual([[["1", "3", "3"], 2], 2]);

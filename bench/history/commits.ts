@@ -16,7 +16,12 @@ const click = (treeId: number, id: number, isFirst: boolean): Action[] => [
 
 /** LMDB as the store opens it, with one such edit under one key per durable commit. */
 function bareLmdb(rig: Rig): { commit(): Promise<unknown>; close(): Promise<void> } {
-  const db = open({ path: join(rig.folder, randomUuid()), noSubdir: false, encoding: "binary", overlappingSync: false });
+  const db = open({
+    path: join(rig.folder, randomUuid()),
+    noSubdir: false,
+    encoding: "binary",
+    overlappingSync: false,
+  });
   const value = Buffer.from(JSON.stringify(click(1, 2, false)));
   let count = 0;
   return { commit: () => db.put(`log/${String(count++).padStart(9, "0")}`, value), close: () => db.close() };
@@ -36,8 +41,16 @@ export async function benchLatency(rig: Rig): Promise<void> {
     );
   }
   await bare.close();
-  report("An edit acknowledged and seen by another, median ms", median(own), "a bare durable commit", median(baseline), "at most 10");
-  console.log(`  95th percentile: ${own.sort((a, b) => a - b)[Math.floor(0.95 * own.length)].toFixed(2)} ms (goal: at most 50)`);
+  report(
+    "An edit acknowledged and seen by another, median ms",
+    median(own),
+    "a bare durable commit",
+    median(baseline),
+    "at most 10",
+  );
+  console.log(
+    `  95th percentile: ${own.sort((a, b) => a - b)[Math.floor(0.95 * own.length)].toFixed(2)} ms (goal: at most 50)`,
+  );
 }
 
 const [CLIENTS, ANNOTATIONS, SECONDS, ROUNDS] = [100, 20, 5, 3];
@@ -54,7 +67,11 @@ async function rateOf(loops: readonly (() => Promise<unknown>)[]): Promise<numbe
 }
 
 /** It speaks the protocol but keeps no copy of the annotation, as a hundred copies would be on a hundred machines. */
-async function loadClient(rig: Rig, id: string, treeId: number): Promise<{ commit(): Promise<void>; readonly count: number; close(): void }> {
+async function loadClient(
+  rig: Rig,
+  id: string,
+  treeId: number,
+): Promise<{ commit(): Promise<void>; readonly count: number; close(): void }> {
   const socket = new WebSocket(rig.url + livePath(id));
   await once(socket, "open");
   socket.send(JSON.stringify({ type: "hello", grant: rig.grant(id), version: 0, pending: [] }));
@@ -87,7 +104,9 @@ export async function benchThroughput(rig: Rig): Promise<void> {
     baseline.push(await rateOf(Array(CLIENTS).fill(bare.commit)));
     await bare.close();
     const ids = await Promise.all(Array.from({ length: ANNOTATIONS }, () => rig.create()));
-    const clients = await Promise.all(Array.from({ length: CLIENTS }, (_, index) => loadClient(rig, ids[index % ANNOTATIONS], index + 1)));
+    const clients = await Promise.all(
+      Array.from({ length: CLIENTS }, (_, index) => loadClient(rig, ids[index % ANNOTATIONS], index + 1)),
+    );
     own.push(await rateOf(clients.map(({ commit }) => commit)));
     for (const [index, id] of ids.entries()) {
       const acknowledged = clients.reduce((sum, { count }, at) => sum + (at % ANNOTATIONS === index ? count : 0), 0);
@@ -97,5 +116,11 @@ export async function benchThroughput(rig: Rig): Promise<void> {
     }
     for (const client of clients) client.close();
   }
-  report("100 clients on 20 annotations, commits/s, none lost", median(own), "bare LMDB with 100 writers", median(baseline), "at least 0.2");
+  report(
+    "100 clients on 20 annotations, commits/s, none lost",
+    median(own),
+    "bare LMDB with 100 writers",
+    median(baseline),
+    "at least 0.2",
+  );
 }

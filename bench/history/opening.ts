@@ -40,7 +40,14 @@ export async function benchOpening(rig: Rig): Promise<void> {
   let last: number | null = null;
   for (let version = 1; version <= VERSIONS; version++) {
     const node = makeNode(client.nextId("node"), [version % 1000, version >> 10, 7], { time: Date.now() });
-    client.edit(addNodeActions(client.annotation.skeleton, node, { nodeId: version % 500 === 0 ? null : last, treeId: null }, client.nextId));
+    client.edit(
+      addNodeActions(
+        client.annotation.skeleton,
+        node,
+        { nodeId: version % 500 === 0 ? null : last, treeId: null },
+        client.nextId,
+      ),
+    );
     last = node.id;
     if (version % 50 === 0) await saved(client);
   }
@@ -58,7 +65,13 @@ export async function benchOpening(rig: Rig): Promise<void> {
       pairs.push({ version, own: median(own), bare: median(bare) });
     }
     const { version, own, bare } = pairs.reduce((a, b) => (b.own / b.bare > a.own / a.bare ? b : a));
-    report(`Opening version ${version} of 100,000, median ms`, own, "the same content with no history", bare, "at most 2");
+    report(
+      `Opening version ${version} of 100,000, median ms`,
+      own,
+      "the same content with no history",
+      bare,
+      "at most 2",
+    );
   }
 }
 

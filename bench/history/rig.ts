@@ -13,7 +13,13 @@ import {
   runsOf,
   SyncClient,
 } from "@lamella/annotation";
-import { createStoredAnnotation, livePath, readStoredAnnotation, storedVoxels, type TracingStoreAccess } from "@lamella/contracts";
+import {
+  createStoredAnnotation,
+  livePath,
+  readStoredAnnotation,
+  storedVoxels,
+  type TracingStoreAccess,
+} from "@lamella/contracts";
 import { signGrant } from "@lamella/contracts/node";
 import type { Vec3 } from "@lamella/geometry";
 import { WebSocket } from "ws";
@@ -102,7 +108,9 @@ export function paintedAnnotation(buckets: Vec3): Annotation {
   const layer = newVolumeLayer(annotation, [{ name: "em", category: "color", dtype: "uint8", boundingBox, mags }]);
   applyActions(annotation, [{ type: "addVolumeLayer", layer: { ...layer, id: "v" } }]);
   const slabs = Uint8Array.from({ length: 32 ** 3 }, (_, at) => at >> 13);
-  const positions = [...bucketsIn({ topLeft: [0, 0, 0], size: [32 * buckets[0], 32 * buckets[1], 32 * buckets[2]] }, [1, 1, 1])];
+  const positions = [
+    ...bucketsIn({ topLeft: [0, 0, 0], size: [32 * buckets[0], 32 * buckets[1], 32 * buckets[2]] }, [1, 1, 1]),
+  ];
   const pattern = runsOf(slabs, Number);
   while (positions.length > 0) {
     const patches = positions.splice(0, 10_000).map((position) => {

@@ -4,7 +4,12 @@ import { createTracingStore } from "../../apps/tracing-store/src/server";
 
 const [folder, secret] = process.argv.slice(2);
 const unused = (): Promise<never> => Promise.reject(new Error("The benchmark has no web app"));
-const catalog = { storeSummary: async () => undefined, grantForToken: unused, datasetOf: unused, recordDuplicate: unused };
+const catalog = {
+  storeSummary: async () => undefined,
+  grantForToken: unused,
+  datasetOf: unused,
+  recordDuplicate: unused,
+};
 const server = await createTracingStore({ fossil: openLmdbFossil(folder), secret, catalog, dataStoreUrl: "" });
 process.send?.(await server.listen({ host: "127.0.0.1", port: 0 }));
 process.on("disconnect", () => process.exit());

@@ -8,7 +8,10 @@ const ROUNDS = 200;
 async function stroke(client: SyncClient, round: number): Promise<number> {
   const band = new Uint8Array(32 ** 3).fill(1, 1024 * (round % 32), 1024 * (round % 32) + 20 * 32);
   const changes = runsOf(band, (isInside) => (isInside ? BigInt(1_000_000 + round) : undefined));
-  const action = paintAction({ layerId: "v" }, Array.from({ length: 10 }, (_, x) => [[x, round % 10, 0], changes] as const));
+  const action = paintAction(
+    { layerId: "v" },
+    Array.from({ length: 10 }, (_, x) => [[x, round % 10, 0], changes] as const),
+  );
   client.annotation.buckets.trim(0);
   return milliseconds(() => client.editVoxels([action]).then(() => saved(client)));
 }

@@ -73,10 +73,7 @@ export function VersionRow({ session, note, name, onName }: Props): ReactNode {
             <IconCurrentLocation size={14} />
           </IconButton>
         )}
-        <RowMenu
-          name={`version ${version}`}
-          items={() => versionMenu(session, version, () => setNaming(true))}
-        />
+        <RowMenu name={`version ${version}`} items={() => versionMenu(session, version, () => setNaming(true))} />
       </div>
     </>
   );
