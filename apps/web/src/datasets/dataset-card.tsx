@@ -104,8 +104,8 @@ function Ready({ dataset }: { dataset: ReadyDataset }): ReactNode {
         >
           New annotation
         </Button>
-        <PrecomputeButton dataset={dataset} />
       </Group>
+      <PrecomputeButton dataset={dataset} />
     </>
   );
 }

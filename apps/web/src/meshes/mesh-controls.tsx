@@ -89,7 +89,7 @@ export function MeshControls({ layer, id, seed }: Props): ReactNode {
   }
   return (
     <Menu
-      position="bottom-end"
+      position="right-start"
       width={220}
       styles={{ item: { fontSize: "var(--mantine-font-size-xs)", paddingBlock: 4 } }}
     >

@@ -97,7 +97,7 @@ export function parseSegmentId(id: Id): bigint {
 }
 
 export const meshScripting = ({ meshes }: WorkspaceHandle): MeshScripting => ({
-  list: meshes.list.get,
+  list: () => meshes.states,
   async load(layer, given, { mag, ...options } = {}) {
     const id = parseSegmentId(given);
     meshes.load(layer, id, mag === undefined ? options : { ...options, mag: mag === null ? undefined : parseMag(mag) });

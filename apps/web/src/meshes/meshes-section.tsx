@@ -27,7 +27,7 @@ function MeshRow({ mesh, layers }: { mesh: MeshState; layers: readonly SceneLaye
       <Text size="xs" truncate flex={1} title={note}>
         {`${id}`}{" "}
         <Text span inherit c={status === "failed" ? "var(--mantine-color-error)" : "dimmed"}>
-          {note}
+          {note && `· ${note}`}
         </Text>
       </Text>
       <MeshControls layer={layer} id={id} />

@@ -8,7 +8,9 @@ import { meshesToSave, savedMeshes } from "./saved-meshes";
 import { meshWorker } from "./worker/client";
 
 const MAX_MESHES = 2000;
-const LOADING_AT_ONCE = 4;
+const LOADING_AT_ONCE = 6;
+/** While meshes load, the picture and the list follow this seldom, so that drawing does not hold up loading. */
+const LOADING_PAUSE_MS = 200;
 
 export type MeshOptions = Partial<Omit<MeshWish, "layer" | "id">>;
 
@@ -26,7 +28,8 @@ export class Meshes {
   readonly #saved = createStore("[]");
   readonly #loaded = new Map<string, LoadedMesh>();
   readonly #host: MeshHost;
-  #isPublishing = false;
+  #publishing: Promise<void> | undefined;
+  #pausedUntil = 0;
   /** What decided the levels of detail when they were last chosen. */
   #view: readonly unknown[] = [];
 
@@ -65,6 +68,11 @@ export class Meshes {
   /** The same object until something about the mesh changes. */
   get(layer: string, id: bigint): MeshState | undefined {
     return this.#loaded.get(keyOf(layer, id))?.state;
+  }
+
+  /** What `list` is about to hold. */
+  get states(): MeshState[] {
+    return [...this.#loaded.values()].flatMap(({ source, state }) => (source ? [state] : []));
   }
 
   /** Why `load` would refuse. */
@@ -140,11 +148,11 @@ export class Meshes {
 
   /** Whether a mesh is still to be loaded or brought up to date. */
   get isBusy(): boolean {
-    return this.#isPublishing || [...this.#loaded.values()].some(({ working }) => working);
+    return this.#publishing !== undefined || [...this.#loaded.values()].some(({ working }) => working);
   }
 
   async idle(): Promise<void> {
-    while (this.isBusy) await Promise.all([...this.#loaded.values()].map(({ working }) => working));
+    while (this.isBusy) await Promise.all([this.#publishing, ...[...this.#loaded.values()].map(({ working }) => working)]);
   }
 
   #layer(name: string): SceneLayer | undefined {
@@ -174,17 +182,18 @@ export class Meshes {
   }
 
   #publishSoon(): void {
-    if (!this.#isPublishing) queueMicrotask(() => this.#publish());
-    this.#isPublishing = true;
+    const pause = this.#pausedUntil - performance.now();
+    this.#publishing ??= new Promise<void>((resolve) => (pause > 0 ? setTimeout(resolve, pause) : resolve())).then(() => this.#publish());
   }
 
   #publish(): void {
-    this.#isPublishing = false;
+    this.#publishing = undefined;
     if (this.lifetime.aborted) return;
     const all = [...this.#loaded.values()];
     const present = all.filter(({ source }) => source);
+    if (present.some(({ state }) => state.status === "loading")) this.#pausedUntil = performance.now() + LOADING_PAUSE_MS;
     this.workspace.viewer.setMeshes(present.flatMap(({ state, shown }) => (state.visible ? [shown] : [])));
-    this.#list.set(present.map(({ state }) => state));
+    this.#list.set(this.states);
     this.#saved.set(JSON.stringify(meshesToSave(all.map(({ state }) => state))));
   }
 }

@@ -19,8 +19,7 @@ function PrecomputeForm({ datasetId, layers }: { datasetId: string; layers: read
   return (
     <ActionForm submitLabel="Start" onSubmit={submit}>
       <Text size="sm">
-        A job meshes every segment at several levels of detail, and indexes where each lies. Meshes then load at once,
-        however large the layer is.
+        A job meshes every segment at several levels of detail, and indexes where each lies. The viewer then loads meshes without reading voxels.
       </Text>
       <NativeSelect
         label="Segmentation"
@@ -38,7 +37,7 @@ function PrecomputeForm({ datasetId, layers }: { datasetId: string; layers: read
   );
 }
 
-/** For a dataset's card. Nothing if it has no segmentation. */
+/** For the corner of a dataset's card. Nothing if it has no segmentation. */
 export function PrecomputeButton({ dataset }: { dataset: DatasetInfo }): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const layers = meshableLayers(dataset);
@@ -48,7 +47,7 @@ export function PrecomputeButton({ dataset }: { dataset: DatasetInfo }): ReactNo
       <Tooltip label="Precompute meshes">
         <ActionIcon
           variant="default"
-          size={36}
+          pos="absolute" top={8} right={8}
           aria-label={`Precompute meshes of ${dataset.name}`}
           onClick={() => setOpen(true)}
         >

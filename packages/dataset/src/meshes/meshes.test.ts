@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { compareZOrder } from "@lamella/formats/node";
+import { compareZOrder, encodeDraco } from "@lamella/formats/node";
 import { boundsOfMesh, chainAffines, joinMeshes, scaling, transformMesh, translation } from "@lamella/geometry";
 import draco3d from "draco3d";
 import { expect, test } from "vitest";
@@ -10,6 +10,7 @@ import { scratchFolder } from "../../../../scripts/testing/scratch-folder";
 import { edgeFaults, enclosedVolume } from "../../../geometry/src/testing/meshes";
 import { Dataset } from "../dataset";
 import { BALL, BALL_VOLUME, SLAB, writeSegmentation } from "../testing/segmentation";
+import { serveFolder } from "../testing/web-server";
 import { meshLayer } from "./flow";
 import { precomputedMesh } from "./precomputed";
 import { scanLayer, storedBuckets } from "./segment-index";
@@ -109,7 +110,7 @@ test("a damaged shard is named", async () => {
   await expect(precomputedMesh(layer, BALL)).rejects.toThrow(/\d\.shard/);
 });
 
-test("a foreign precomputed volume brings its meshes, in the older format too", async () => {
+test("a foreign precomputed volume brings its meshes, also unsharded or in the older format, and over HTTP", async () => {
   const { layer } = await writeSegmentation(undefined, { dataFormat: "precomputed" });
   await meshLayer(layer);
   const foreign = async () => (await Dataset.open(layer.path)).layers[0];
@@ -122,9 +123,20 @@ test("a foreign precomputed volume brings its meshes, in the older format too", 
   const parts = [Uint32Array.of(3), triangle.positions, triangle.indices].map(({ buffer }) => Buffer.from(buffer));
   writeFileSync(join(layer.path, "meshes/7:0"), JSON.stringify({ fragments: ["7:0:part"] }));
   writeFileSync(join(layer.path, "meshes/7:0:part.gz"), gzipSync(Buffer.concat(parts)));
-  const bytes = await (await precomputedMesh(await foreign(), SLAB)).readFragment(0, 0);
+  const remote = await Dataset.open((await serveFolder(layer.path)).url);
+  const bytes = await (await precomputedMesh(remote.layers[0], SLAB)).readFragment(0, 0);
   expect(decodeRaw(bytes)).toEqual(triangle);
   expect(() => decodeRaw(bytes.subarray(0, 50))).toThrow("damaged");
+
+  const encoded = await encodeDraco(triangle);
+  const grid = Float32Array.of(3, 3, 3, 100, 0, 0);
+  const manifest = [grid, Uint32Array.of(1), Float32Array.of(1, 0, 6, 0), Uint32Array.of(1, 0, 0, 2, encoded.length)];
+  const kind = { "@type": "neuroglancer_multilod_draco", vertex_quantization_bits: 2, transform: scaling([2, 2, 2]) };
+  writeFileSync(join(layer.path, "meshes/info"), JSON.stringify(kind));
+  writeFileSync(join(layer.path, "meshes/7.index"), Buffer.concat(manifest.map(({ buffer }) => Buffer.from(buffer))));
+  writeFileSync(join(layer.path, "meshes/7"), encoded);
+  const placed = await levelOf(await precomputedMesh(remote.layers[0], SLAB), 0);
+  expect(boundsOfMesh(placed)).toEqual({ topLeft: [200, 12, 12], size: [2, 2, 0] });
 });
 
 test("fragments are sorted as by their interleaved bits", () => {
