@@ -1,7 +1,7 @@
 import { type Mag, MESH_FORMATS, magName, type Vec3 } from "@lamella/geometry";
 import { ActionIcon, Loader, Menu, Tooltip } from "@mantine/core";
 import { IconAlertTriangle, IconCheck, IconCube, IconCubeOff, IconCubePlus } from "@tabler/icons-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { IconButton } from "../viewer/chrome/controls";
 import { attempt } from "../viewer/input/attempt";
 import { useStore, useWorkspace } from "../viewer/state/use-workspace";
@@ -75,6 +75,7 @@ function MeshMenuItems({ mesh }: { mesh: MeshState }): ReactNode {
 export function MeshControls({ layer, id, seed }: Props): ReactNode {
   const { meshes } = useWorkspace();
   const mesh = useStore(meshes.list, () => meshes.get(layer, id));
+  const [isOpen, setOpen] = useState(false);
   if (!mesh) {
     return (
       <IconButton
@@ -89,12 +90,14 @@ export function MeshControls({ layer, id, seed }: Props): ReactNode {
   }
   return (
     <Menu
+      opened={isOpen}
+      onChange={setOpen}
       position="right-start"
       width={220}
       styles={{ item: { fontSize: "var(--mantine-font-size-xs)", paddingBlock: 4 } }}
     >
       <Menu.Target>
-        <Tooltip label={`Mesh: ${describeMesh(mesh)}`} openDelay={400} fz="xs" multiline maw={280}>
+        <Tooltip label={`Mesh: ${describeMesh(mesh)}`} disabled={isOpen} openDelay={400} fz="xs" multiline maw={280}>
           <ActionIcon size="sm" radius="sm" variant="subtle" color="gray" aria-label={`Mesh of segment ${id}`}>
             <StatusIcon mesh={mesh} />
           </ActionIcon>

@@ -152,7 +152,8 @@ export class Meshes {
   }
 
   async idle(): Promise<void> {
-    while (this.isBusy) await Promise.all([this.#publishing, ...[...this.#loaded.values()].map(({ working }) => working)]);
+    while (this.isBusy)
+      await Promise.all([this.#publishing, ...[...this.#loaded.values()].map(({ working }) => working)]);
   }
 
   #layer(name: string): SceneLayer | undefined {
@@ -183,7 +184,9 @@ export class Meshes {
 
   #publishSoon(): void {
     const pause = this.#pausedUntil - performance.now();
-    this.#publishing ??= new Promise<void>((resolve) => (pause > 0 ? setTimeout(resolve, pause) : resolve())).then(() => this.#publish());
+    this.#publishing ??= new Promise<void>((resolve) => (pause > 0 ? setTimeout(resolve, pause) : resolve())).then(() =>
+      this.#publish(),
+    );
   }
 
   #publish(): void {
@@ -191,7 +194,8 @@ export class Meshes {
     if (this.lifetime.aborted) return;
     const all = [...this.#loaded.values()];
     const present = all.filter(({ source }) => source);
-    if (present.some(({ state }) => state.status === "loading")) this.#pausedUntil = performance.now() + LOADING_PAUSE_MS;
+    if (present.some(({ state }) => state.status === "loading"))
+      this.#pausedUntil = performance.now() + LOADING_PAUSE_MS;
     this.workspace.viewer.setMeshes(present.flatMap(({ state, shown }) => (state.visible ? [shown] : [])));
     this.#list.set(this.states);
     this.#saved.set(JSON.stringify(meshesToSave(all.map(({ state }) => state))));

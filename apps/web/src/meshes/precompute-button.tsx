@@ -19,7 +19,8 @@ function PrecomputeForm({ datasetId, layers }: { datasetId: string; layers: read
   return (
     <ActionForm submitLabel="Start" onSubmit={submit}>
       <Text size="sm">
-        A job meshes every segment at several levels of detail, and indexes where each lies. The viewer then loads meshes without reading voxels.
+        A job meshes every segment at several levels of detail, and indexes where each lies. The viewer then loads
+        meshes without reading voxels.
       </Text>
       <NativeSelect
         label="Segmentation"
@@ -47,7 +48,9 @@ export function PrecomputeButton({ dataset }: { dataset: DatasetInfo }): ReactNo
       <Tooltip label="Precompute meshes">
         <ActionIcon
           variant="default"
-          pos="absolute" top={8} right={8}
+          pos="absolute"
+          top={8}
+          right={8}
           aria-label={`Precompute meshes of ${dataset.name}`}
           onClick={() => setOpen(true)}
         >
