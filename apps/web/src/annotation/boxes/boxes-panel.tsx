@@ -114,6 +114,7 @@ export function BoxesPanel({ editor }: { editor: BoxEditor }): ReactNode {
         </CommandButton>
       </Group>
       <VirtualList
+        key={`${order} ${search}`}
         label="Boxes"
         count={boxes.length}
         rowHeight={26}

@@ -23,7 +23,7 @@ function openRowMenu(event: MouseEvent): void {
   if (button?.ariaExpanded === "false") button.click();
 }
 
-/** Fills a panel's remaining height, and renders only the rows in view. */
+/** Fills a panel's remaining height, and renders only the rows in view. A new `key` scrolls it back. */
 export function VirtualList({
   label,
   count,

@@ -90,6 +90,7 @@ function LayerSegments({ list, layer }: { list: SegmentList; layer: VolumeLayer 
         </Button>
       )}
       <VirtualList
+        key={`${order} ${search}`}
         label="Segments"
         count={rows.length}
         rowHeight={26}
