@@ -13,6 +13,7 @@ import { annotationOf, clickVoxel, listItems } from "./harness/tracing";
 import { idle, openViewer, pixelsAt, press, run, sceneOf, screenOf } from "./harness/viewer";
 
 async function expectAccessible(page: Page, selector: string): Promise<void> {
+  await page.waitForFunction(() => !document.getAnimations().some((animation) => animation instanceof CSSTransition));
   const { violations } = await new AxeBuilder({ page }).include(selector).analyze();
   expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
 }
@@ -83,7 +84,7 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
         ...(await pixelsAt(page, "yz", [[32, 44, 4]])),
       ].map(([red, green]) => red > 250 && Math.abs(green - 128) < 3);
     expect(await edge()).toEqual([true, false, true]);
-    const saved = page.waitForResponse((response) => !!response.request().postData()?.includes("flippedBoxes"));
+    const saved = page.waitForResponse((response) => /"flippedBoxes":\[\d/.test(response.request().postData() ?? ""));
     await page.getByRole("checkbox", { name: "Show Soma" }).uncheck();
     await saved;
     await page.reload();
@@ -108,7 +109,7 @@ test("boxes are drawn, reshaped, typed and hidden, and lines and areas are measu
     await clickVoxel(page, [32, 32, 4], { pane: "xz" });
     await page.mouse.dblclick(...(await screenOf(page, "xy", [32, 57, 4])));
     await results.getByRole("button", { name: /^Length/ }).click();
-    expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("300 nm");
+    await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe("300 nm");
 
     // However the plane is turned, a pixel is 4 nm wide.
     await run(page, { type: "setCamera", orientation: orientationFromAngles([50, 20, 10]) }, "tool.area");
@@ -169,8 +170,9 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
   };
   const addLayer = async (fallback: string, ids: readonly bigint[]): Promise<void> => {
     await button("Add a volume layer").click();
-    await page.getByLabel("Fallback layer").selectOption(fallback);
+    await dialog.getByLabel("Fallback layer").selectOption(fallback);
     await button("Add the layer").click();
+    await expect(dialog).toHaveCount(0);
     await page.getByRole("tab", { name: "Segments" }).click();
     for (const listed of ids) {
       await page.getByLabel("Search segments").fill(`${listed}`);
@@ -226,7 +228,7 @@ test("segments are listed, named, grouped, hidden, measured, exported and delete
     await clickVoxel(page, [8, 44, 4]);
 
     await page.route("**/segments/*/buckets", () => undefined);
-    await choose("Cells", "Statistics");
+    await Promise.all([page.waitForRequest("**/segments/*/buckets"), choose("Cells", "Statistics")]);
     await expect(dialog.getByRole("progressbar")).toBeAttached();
     const aborted = page.waitForEvent("requestfailed");
     await button("Cancel").click();
