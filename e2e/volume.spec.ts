@@ -6,7 +6,15 @@ import type { Page } from "@playwright/test";
 import type { AnnotationScripting } from "../apps/web/src/annotation/scripting";
 import type { ScriptingApi } from "../apps/web/src/viewer/state/scripting";
 import { expect, test, type User } from "./harness";
-import { activeSegmentOf, dragThrough, idsAt, setOption, takeTool, voxelCounts } from "./harness/painting";
+import {
+  activeSegmentOf,
+  dragThrough,
+  idsAt,
+  setOption,
+  takeTool,
+  voxelCounts,
+  watchNotices,
+} from "./harness/painting";
 import { addPattern } from "./harness/patterns";
 import { annotationOf, clickVoxel, previewVersion } from "./harness/tracing";
 import { idle, openViewer, pixelsAt, press, run, sceneOf, screenOf } from "./harness/viewer";
@@ -204,7 +212,6 @@ test("over a segmentation, large ids survive, cells are spared, and what cannot 
   user,
 }) => {
   await open(page, user, "for-painting-over", true);
-  const notice = page.getByRole("alert").filter({ hasText: /./ });
   const [inCell, erased, outside] = onSlice([14, 14], [20, 20], [40, 40]);
   await takeTool(page, "Pipette");
   expect((await sceneOf(page)).layers.map(({ name, label }) => label ?? name)).toEqual(["em", "cells"]);
@@ -282,16 +289,17 @@ test("over a segmentation, large ids survive, cells are spared, and what cannot 
   await setOption(page, "Layer name", "Nuclei");
   await idle(page);
   const { version } = await annotationOf(page);
+  const lastNotice = await watchNotices(page);
   await setOption(page, "Active segment", 256);
-  await expect(notice).toHaveText("The id 256 is too large for the layer “Nuclei”: uint8 ends at 255");
+  await expect.poll(lastNotice).toBe("The id 256 is too large for the layer “Nuclei”: uint8 ends at 255");
   await dragThrough(page, onSlice([-6, 10], [-6, 20]));
-  await expect(notice).toHaveText("That is outside “Nuclei”");
+  await expect.poll(lastNotice).toBe("That is outside “Nuclei”");
   await goTo(page, [32, 32, 20], 4);
   await dragThrough(page, [outside]);
-  await expect(notice).toHaveText("“Nuclei” is painted at mags 1 to 2, and this is mag 4. Zoom in");
+  await expect.poll(lastNotice).toBe("“Nuclei” is painted at mags 1 to 2, and this is mag 4. Zoom in");
   await page.getByRole("button", { name: "Hide Nuclei" }).click();
   await dragThrough(page, [outside]);
-  await expect(notice).toContainText("“Nuclei” is hidden");
+  await expect.poll(lastNotice).toContain("“Nuclei” is hidden");
   expect((await annotationOf(page)).version).toBe(version);
 
   await page.getByRole("button", { name: "Delete cells" }).click();

@@ -61,3 +61,17 @@ export const voxelCounts = (page: Page, box: Box, mag?: Mag): Promise<Record<str
     },
     { box, mag },
   );
+
+/** Returns what gives the latest notice from now on, also after it has gone by itself. */
+export async function watchNotices(page: Page): Promise<() => Promise<string>> {
+  const seen = await page.evaluateHandle(() => {
+    const latest = { text: "" };
+    const observer = new MutationObserver(() => {
+      latest.text =
+        [...document.querySelectorAll("[role=alert]")].map((alert) => alert.textContent).join("") || latest.text;
+    });
+    observer.observe(document.body, { subtree: true, childList: true, characterData: true });
+    return latest;
+  });
+  return () => seen.evaluate(({ text }) => text);
+}

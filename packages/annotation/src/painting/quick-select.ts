@@ -7,7 +7,7 @@ export interface Intensities extends Rect {
 
 const BINS = 256;
 
-/** Cytoplasm is grainy, and a threshold halfway to the membranes would cut into it. */
+/** For bright regions: cytoplasm is grainy, and a threshold halfway to the membranes would cut into it. */
 const LENIENCE = 0.3;
 
 /** Notches in the outline of up to twice this width are closed. */
@@ -61,7 +61,7 @@ export function selectByIntensity(image: Intensities, seed: Point2): (tolerance:
   const start = indexIn(image, Math.floor(seed[0]), Math.floor(seed[1]));
   const side = smooth[start] >= threshold ? 1 : -1;
   return (tolerance) => {
-    const limit = side * threshold - ((tolerance + LENIENCE) * contrast) / 2;
+    const limit = side * threshold - ((tolerance + (side > 0 ? LENIENCE : 0)) * contrast) / 2;
     const alike = Uint8Array.from(smooth, (value) => Number(side * value >= limit));
     // Peeling off one cell closes the small gaps in a membrane. It is put back below.
     const core = filtered(image, alike, Math.min);

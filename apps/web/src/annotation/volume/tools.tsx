@@ -8,7 +8,6 @@ import {
   IconLassoOff,
   IconWand,
 } from "@tabler/icons-react";
-import type { ReactNode } from "react";
 import type { Drag, Hint, Modifiers, PointerInput, PointerTool } from "../../viewer";
 import { newSegmentCommand, quickSelectCommands, stepBrushSize } from "./commands";
 import { fillAt } from "./filling";
@@ -87,50 +86,47 @@ export function paintingTools(painter: Painter, selection: QuickSelection, boxes
     };
   }
 
-  const brush = (erases: boolean, id: string, title: string, key: string, icon: ReactNode): PointerTool =>
-    tool({
-      id,
-      title,
-      icon,
-      keys: [`Ctrl+K ${key}`],
+  function stroking(
+    kind: "brush" | "lasso",
+    erases: boolean,
+    look: Pick<PointerTool, "id" | "title" | "keys" | "icon">,
+  ): PointerTool {
+    const isBrush = kind === "brush";
+    function wheel(input: PointerInput, steps: number): boolean {
+      if (picks(input)) stepBrushSize(state, steps);
+      return picks(input);
+    }
+    return tool({
+      ...look,
       options: (
         <>
           <OverwriteOption state={state} erases={erases} />
-          <BrushOptions state={state} />
+          {isBrush && <BrushOptions state={state} />}
           {!erases && <SliceOptions />}
         </>
       ),
-      overlay: (pane) => <BrushOutline pane={pane} state={state} erases={erases} />,
+      overlay: (pane) =>
+        isBrush ? (
+          <BrushOutline pane={pane} state={state} erases={erases} />
+        ) : (
+          <OutlineOverlay pane={pane} outline={strokes.lassoOutline} isDashed={erases} />
+        ),
       hints: (modifiers) => strokeHints(modifiers, erases),
-      press: (start) => strokes.brush(start, mannerOf(start, erases || start.button === "eraser")),
-      wheel(input, steps) {
-        if (picks(input)) stepBrushSize(state, steps);
-        return picks(input);
-      },
+      press: (start) => strokes[kind](start, mannerOf(start, erases || start.button === "eraser")),
+      wheel: isBrush ? wheel : undefined,
     });
-
-  const lasso = (erases: boolean, id: string, title: string, key: string, icon: ReactNode): PointerTool =>
-    tool({
-      id,
-      title,
-      icon,
-      keys: [`Ctrl+K ${key}`],
-      options: (
-        <>
-          <OverwriteOption state={state} erases={erases} />
-          {!erases && <SliceOptions />}
-        </>
-      ),
-      overlay: (pane) => <OutlineOverlay pane={pane} outline={strokes.lassoOutline} isDashed={erases} />,
-      hints: (modifiers) => strokeHints(modifiers, erases),
-      press: (start) => strokes.lasso(start, mannerOf(start, erases || start.button === "eraser")),
-    });
+  }
 
   return [
-    brush(false, "brush", "Brush", "B", <IconBrush size={16} />),
-    lasso(false, "lasso", "Lasso", "L", <IconLasso size={16} />),
-    brush(true, "eraser", "Eraser", "E", <IconEraser size={16} />),
-    lasso(true, "lassoEraser", "Lasso eraser", "R", <IconLassoOff size={16} />),
+    stroking("brush", false, { id: "brush", title: "Brush", keys: ["Ctrl+K B"], icon: <IconBrush size={16} /> }),
+    stroking("lasso", false, { id: "lasso", title: "Lasso", keys: ["Ctrl+K L"], icon: <IconLasso size={16} /> }),
+    stroking("brush", true, { id: "eraser", title: "Eraser", keys: ["Ctrl+K E"], icon: <IconEraser size={16} /> }),
+    stroking("lasso", true, {
+      id: "lassoEraser",
+      title: "Lasso eraser",
+      keys: ["Ctrl+K R"],
+      icon: <IconLassoOff size={16} />,
+    }),
     tool({
       id: "fill",
       title: "Fill",
