@@ -50,8 +50,12 @@ test("every page sends a stranger to the sign-in page and tells nothing", async 
 
 test("every procedure and route refuses a stranger", async ({ server }) => {
   const procedures = Object.entries(appRouter._def.procedures as unknown as Record<string, { _def: { type: string } }>)
-    .filter(([name]) => name !== "account.createFirstAdmin")
-    .map(([name, { _def }]) => `${_def.type === "query" ? "GET" : "POST"} /api/trpc/${name}`);
+    // A guest's views are neither kept nor read.
+    .filter(([name]) => !["account.createFirstAdmin", "views.get", "views.save"].includes(name))
+    .map(([name, { _def }]) => {
+      const input = JSON.stringify({ id: name.startsWith("datasets") ? datasetId : annotationId });
+      return _def.type === "query" ? `GET /api/trpc/${name}?input=${input}` : `POST /api/trpc/${name}`;
+    });
   const compatible = Object.keys(COMPATIBLE_ROUTES).map((route) =>
     route.replace(" ", " /api/v14/").replace(":id", annotationId),
   );
@@ -67,7 +71,14 @@ test("every procedure and route refuses a stranger", async ({ server }) => {
     `GET ${tracings}/newestVersion`,
     `GET ${tracings}/updateActionLog`,
     `POST ${tracings}/update`,
+    ...["", "/bucketList"].map((route) => `GET ${tracings}${route}`),
+    ...["buckets", "unpack", "zip", "copy", "duplicate", "resetToBase"].map((route) => `POST ${tracings}/${route}`),
+    ...["skeleton/x", "volume/x", "volume/x/allDataZip"].map(
+      (route) => `GET /tracings/${route}?annotationId=${annotationId}`,
+    ),
+    `POST /tracings/volume/x/data?annotationId=${annotationId}`,
     `GET /data/datasets/${datasetId}/thumbnail`,
+    `GET /data/exports/${annotationId}`,
     "POST /data/uploads",
     `PATCH /data/uploads/${owner.id}-${annotationId}`,
   ];
@@ -97,6 +108,11 @@ test("a user's token or grant is no service's grant", async ({ server }) => {
   expect((await owner.fetch("/api/internal/inventory", { method: "PUT", headers, body })).status).toBe(401);
   const other = await owner.api.annotations.create.mutate({ datasetId });
   expect((await fetch(server.url + statePath(annotationId), { headers })).status).toBe(200);
+  for (const route of ["copy", "zip"])
+    expect(
+      (await fetch(`${server.url}/tracings/annotation/${annotationId}/${route}`, { method: "POST", headers, body }))
+        .status,
+    ).toBe(403);
   expect((await fetch(server.url + statePath(other.id), { headers })).ok).toBe(false);
 });
 

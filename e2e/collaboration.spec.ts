@@ -49,10 +49,11 @@ test("two people trace and paint together, each undoes their own, and one works 
   openPage,
   consoleWatch,
 }) => {
-  const colleague = user; // SHARE
-  const b = await openPage(user);
+  const colleague = await server.addUser({ name: "Second User" });
+  const b = await openPage(colleague);
   const setCut = await cuttable(b);
   const { id } = await user.api.annotations.create.mutate({ datasetId: dataset.id });
+  await user.api.sharing.change.mutate({ id, changes: { everyoneMayEdit: true } });
   await Promise.all([a, b].map((page) => openViewer(page, `/annotations/${id}${VIEW}`)));
   const everywhere = async <Value>(read: (page: Page) => Promise<Value>, expected: Value): Promise<void> => {
     for (const page of [a, b]) await expect.poll(() => read(page)).toEqual(expected);
@@ -75,7 +76,7 @@ test("two people trace and paint together, each undoes their own, and one works 
   });
 
   await test.step("one follows the other, until they move themselves", async () => {
-    await a.getByRole("button", { name: /^Follow/ }).click();
+    await a.getByRole("button", { name: `Follow ${colleague.name}` }).click();
     await run(b, { type: "setCamera", position: [18.5, 18.5, 4.5] });
     await expect.poll(async () => floor((await sceneOf(a)).camera.position)).toEqual(at(18, 18));
     await run(a, { type: "setCamera", position: [20.5, 20.5, 4.5] });
@@ -161,6 +162,7 @@ test("versions are named, filtered, compared and duplicated, and annotations are
   expect(await voxelsAndNodes()).toEqual([["1", "1", "0"], 1]);
 
   await takeTool(page, "Brush");
+  await setOption(page, "Brush size", 3);
   await setOption(page, "Active segment", 7);
   await dragThrough(page, DOWN);
   await dragThrough(page, [at(6, 16), at(9, 16)], { hold: ["Control", "Shift"] });

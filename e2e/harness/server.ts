@@ -100,11 +100,19 @@ export class Server {
   }
 
   /** A user whom no other test knows. */
-  async addUser({ name = "Test User", isAdmin = false }: { name?: string; isAdmin?: boolean } = {}): Promise<User> {
+  async addUser({
+    name = "Test User",
+    isAdmin = false,
+    teams = [],
+  }: {
+    name?: string;
+    isAdmin?: boolean;
+    teams?: string[];
+  } = {}): Promise<User> {
     const catalog = openCatalog(await this.databaseUrl(), readSecrets(this.dataFolder).secret);
     try {
       const [email, password] = [`user-${randomBytes(4).toString("hex")}@example.org`, randomBytes(8).toString("hex")];
-      const id = await addUser(catalog, { email, password, name, isAdmin });
+      const id = await addUser(catalog, { email, password, name, isAdmin, teams });
       const token = await createToken(catalog, await getUserByEmail(catalog, email), "Tests");
       const request = (path: string, init?: RequestInit): Promise<Response> =>
         fetch(this.url + path, { ...init, headers: { "x-auth-token": token, ...init?.headers } });

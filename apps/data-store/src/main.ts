@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { listenAddress, readServiceConfig } from "@lamella/contracts/node";
 import Fastify from "fastify";
+import { exportedFiles } from "./exports/routes";
 import { forwarding } from "./gateway/forwarding";
 import { health } from "./gateway/health";
 import { FolderWatch } from "./inventory/folder-watch";
@@ -14,6 +15,7 @@ const app = Fastify({ logger: { level: "error", stream: process.stderr } });
 const firstReport = keepReporting(new FolderWatch(join(config.dataFolder, "datasets")), config);
 await app.register(health, { config, firstReport });
 await app.register(voxels, { config });
+await app.register(exportedFiles, { config });
 await app.register(uploads, { config });
 // A reply says when a service is down, and `serve` says why. A line for each request would bury that.
 await app.register(forwarding, { config, logLevel: "silent" });

@@ -1,3 +1,3 @@
 export { addDeclaredVolumes } from "./archives/add-volumes";
-export { changedBuckets } from "./archives/volume-files";
 export { writeAnnotationZip, writeVolumeZip } from "./archives/write-zip";
+export { readVolumeBox } from "./archives/read-box";

@@ -1,6 +1,6 @@
-import { type Actor, visibleDatasets } from "./access";
+import { type Actor, isGuest, type Visitor, visibleDatasets } from "./access";
 import type { Catalog } from "./catalog";
-import { RefusedError } from "./errors";
+import { RefusedError, signInFirst } from "./errors";
 import type { Dataset, DatasetStatus, Prisma } from "./generated/client";
 import { newRecordId } from "./ids";
 import { directionOf, type ListQuery, type Page, pageOf } from "./paging";
@@ -48,15 +48,16 @@ export function findDatasets(
   return db.dataset.findMany({ where: { AND: conditions }, orderBy: [{ name: "asc" }, { id: "asc" }] });
 }
 
-export async function getDataset({ db }: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
-  const dataset = await db.dataset.findFirst({ where: { id, AND: visibleDatasets(actor) } });
-  if (!dataset) throw new RefusedError("not-found", `There is no dataset with the id ${id}.`);
+export async function getDataset({ db }: Catalog, visitor: Visitor, id: string): Promise<DatasetRecord> {
+  const dataset = await db.dataset.findFirst({ where: { id, AND: visibleDatasets(visitor) } });
+  if (!dataset)
+    throw isGuest(visitor) ? signInFirst() : new RefusedError("not-found", `There is no dataset with the id ${id}.`);
   return dataset;
 }
 
 /** A dataset whose voxels can be read now. */
-export async function getReadyDataset(catalog: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
-  const dataset = await getDataset(catalog, actor, id);
+export async function getReadyDataset(catalog: Catalog, visitor: Visitor, id: string): Promise<DatasetRecord> {
+  const dataset = await getDataset(catalog, visitor, id);
   if (dataset.status !== "ready") {
     throw new RefusedError("conflict", `The dataset ${dataset.name} cannot be opened: ${dataset.reason}`);
   }

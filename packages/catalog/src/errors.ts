@@ -12,3 +12,6 @@ export class RefusedError extends Error {
     super(message);
   }
 }
+
+/** All that a guest is told of what they may not see, whether it exists or not. */
+export const signInFirst = (): RefusedError => new RefusedError("unauthenticated", "Sign in, or send an API token.");

@@ -1,4 +1,4 @@
-export type { Actor, AnnotationAccess } from "./access";
+export { type Actor, type AnnotationAccess, isGuest, type Visitor } from "./access";
 export { ownOrigins } from "./accounts/auth";
 export { handleAuthRequest } from "./accounts/auth-requests";
 export * from "./accounts/first-admin";
@@ -15,4 +15,6 @@ export * from "./jobs/leases";
 export * from "./jobs/records";
 export * from "./migrations";
 export type { ListQuery, Page } from "./paging";
+export * from "./sharing";
+export * from "./short-links";
 export * from "./views";

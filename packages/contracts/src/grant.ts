@@ -23,6 +23,8 @@ export const grantSchema = z.discriminatedUnion("kind", [
   }),
   /** To start uploads, and to continue or delete one's own. */
   z.object({ kind: z.literal("upload"), userId: recordId }),
+  /** To download one job's file, with this Content-Disposition. */
+  z.object({ kind: z.literal("export"), jobId: recordId, disposition: z.string() }),
   /** Held only by Lamella's own services, for their calls to each other. */
   z.object({ kind: z.literal("service") }),
 ]);

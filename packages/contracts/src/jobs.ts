@@ -1,5 +1,7 @@
 import { LENGTH_UNITS } from "@lamella/geometry";
+import { layerIdSchema } from "@lamella/annotation";
 import { z } from "zod";
+import { recordId } from "./ids";
 
 const length = z.number().positive();
 
@@ -29,6 +31,19 @@ export const layerNameSchema = z
 export const jobAnswerSchema = z.object({ voxelSize: voxelSizeSchema });
 export type JobQuestion = keyof z.infer<typeof jobAnswerSchema>;
 
+/** One version of an annotation's volume layer. */
+const paintedLayerSchema = z.object({ annotationId: recordId, version: z.int().nonnegative(), layerId: layerIdSchema });
+export type PaintedLayer = z.infer<typeof paintedLayerSchema>;
+
+/** A job's own folder inside `datasets/`. */
+export const jobFolderName = (jobId: string): string => `.job-${jobId}`;
+
+/** What an export job leaves in that folder, and where the data-store serves it. */
+export const EXPORT_FILE = "export.tif";
+export const exportPath = (jobId: string): string => `/data/exports/${jobId}`;
+
+const extent = z.int32().positive("A box has at least one voxel along each axis");
+
 /** The arguments of each kind of job. They are stored, so a kind only ever gains optional ones. */
 export const JOB_ARGUMENTS = {
   /** Makes a dataset or a layer of the upload that has the job's id. */
@@ -48,6 +63,17 @@ export const JOB_ARGUMENTS = {
   }),
   /** Precomputes the meshes and the segment index of a layer. */
   mesh: z.object({ layer: z.string().max(255), mag: z.tuple([length, length, length]).readonly().optional() }),
+  /** Writes a box as a TIFF. `source` is the name of one of the dataset's layers, or a volume layer. */
+  export: z.object({
+    directory: z.string(),
+    source: z.union([z.string().max(255), paintedLayerSchema]),
+    /** In voxels of mag 1. */
+    box: z.object({ topLeft: z.tuple([z.int32(), z.int32(), z.int32()]).readonly(), size: z.tuple([extent, extent, extent]).readonly() }),
+    mag: z.tuple([length, length, length]).readonly(),
+    at: z.record(z.string(), z.int()).optional(),
+  }),
+  /** Adds a volume layer to its dataset, under the name `layer`. */
+  bake: z.object({ source: paintedLayerSchema, layer: layerNameSchema }),
 };
 
 export type JobKind = keyof typeof JOB_ARGUMENTS;

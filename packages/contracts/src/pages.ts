@@ -10,3 +10,12 @@ export const sandboxPath: typeof datasetPath = (dataset) => datasetPath(dataset)
 
 export const mergedViewPath = (ids: readonly string[], relabel: boolean): string =>
   `/annotations/merged?ids=${ids.join()}&relabel=${relabel}`;
+
+export const shortLinkPath = (key: string): string => `/links/${key}`;
+
+/** In a page's or a request's query: a secret link's secret. The page's own tRPC calls send it as the header. */
+export const SECRET_PARAMETER = "key";
+export const SECRET_HEADER = "x-lamella-link";
+
+/** In a page's query: the key of the short link whose view it starts with. */
+export const VIEW_PARAMETER = "view";

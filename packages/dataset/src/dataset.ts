@@ -17,6 +17,7 @@ import { checkLayerName } from "./rename";
 import { StoredLayer } from "./stored-layer";
 import type {
   AdditionalAxis,
+  CoordinateTransformation,
   DatasetViewConfiguration,
   LayerCategory,
   LayerViewConfiguration,
@@ -46,6 +47,7 @@ export interface LayerOptions {
   /** Only Zarr can hold them. */
   readonly additionalAxes?: readonly AdditionalAxis[];
   readonly largestSegmentId?: bigint;
+  readonly coordinateTransformations?: readonly CoordinateTransformation[];
   readonly defaultViewConfiguration?: LayerViewConfiguration;
 }
 
@@ -166,6 +168,7 @@ export class Dataset {
       mags: [],
       additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,
+      coordinateTransformations: options.coordinateTransformations && [...options.coordinateTransformations],
       defaultViewConfiguration: options.defaultViewConfiguration,
     });
     await format.describeDataset(this.file.store);

@@ -22,3 +22,4 @@ export { DATASET_OPERATIONS } from "./operations";
 export { downsampleLayers, upsampleLayers } from "./pyramid/layers";
 export { openSource, type Source, type SourceLayer } from "./source";
 export type * from "./terms";
+export { positionsOn } from "./axes";

@@ -24,6 +24,8 @@ export interface JobContext extends JobPlace {
 
 /** A kind of job. */
 export interface JobDefinition<Arguments> {
+  /** Whether `scratch` stays for a week after the job is done, for its owner to download from. */
+  readonly keepsResult?: boolean;
   /** Runs from the top after each interruption. It may resolve to a question, and runs again with the answer. */
   run(args: Arguments, context: JobContext): Promise<JobQuestion | undefined>;
   /** Deletes what the job has left outside `scratch`. `isAlone`: no other job is writing its dataset. */

@@ -1,6 +1,8 @@
 import type { JobRow } from "@lamella/catalog";
 import { JOB_ARGUMENTS, type JobArguments, type JobKind } from "@lamella/contracts";
 import type { JobDefinition } from "./definition";
+import { bakeJob } from "./bake";
+import { exportJob } from "./export";
 import { linkJob } from "./link";
 import { meshJob } from "./mesh";
 import { uploadJob } from "./upload";
@@ -9,6 +11,8 @@ const KINDS: { [Kind in JobKind]: JobDefinition<JobArguments<Kind>> } = {
   upload: uploadJob,
   link: linkJob,
   mesh: meshJob,
+  export: exportJob,
+  bake: bakeJob,
 };
 
 /** A job's definition, and its arguments as that expects them. */

@@ -2,7 +2,7 @@ import { mkdir, rm } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Database, endJobRun, type JobOutcome, type JobRow, type LeasedJob, renewJob } from "@lamella/catalog";
-import type { JobProgress } from "@lamella/contracts";
+import { type JobProgress, jobFolderName } from "@lamella/contracts";
 import { FormatError } from "@lamella/dataset/node";
 import { type ExecutionQueue, TaskFailure } from "@lamella/flows";
 import type { JobContext, JobPlace } from "./definition";
@@ -22,7 +22,7 @@ interface Host {
 const placeOf = (job: JobRow, dataFolder: string): JobPlace => ({
   job,
   dataFolder,
-  scratch: join(dataFolder, "datasets", `.job-${job.id}`),
+  scratch: join(dataFolder, "datasets", jobFolderName(job.id)),
   destination: job.directory === null ? "" : join(dataFolder, "datasets", job.directory),
 });
 
@@ -52,7 +52,7 @@ async function outcomeOf(context: JobContext): Promise<JobOutcome> {
     const { definition, args } = kindOf(job);
     await mkdir(scratch, { recursive: true });
     const question = await definition.run(args, context);
-    return question ? { state: "waiting", question } : { state: "done" };
+    return question ? { state: "waiting", question } : { state: "done", keepsResult: definition.keepsResult };
   } catch (error) {
     if (signal.aborted) return { state: "running" };
     if (!(error instanceof FormatError)) console.error(`Job ${job.id} failed:`, error);

@@ -23,8 +23,13 @@ export const annotationCatalogService = ({ catalog, config }: Services): Annotat
   async recordDuplicate({ token, sourceId, summary }) {
     const actor = await actorOfToken(catalog, token);
     if (!actor) throw new RefusedError("unauthenticated", "The API token is not valid.");
-    const { datasetId } = await getAnnotation(catalog, actor, sourceId);
-    await recordAnnotation(catalog, actor, { id: summary.annotationId, datasetId }, summary);
+    const source = await getAnnotation(catalog, actor, sourceId);
+    await recordAnnotation(
+      catalog,
+      actor,
+      { id: summary.annotationId, datasetId: source.datasetId, sources: [source] },
+      summary,
+    );
   },
 
   async grantForToken({ token, annotationId }) {

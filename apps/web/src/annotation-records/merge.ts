@@ -34,5 +34,5 @@ export async function mergeAnnotations(
   const merged = await mergeAll(sources, relabel).catch((error: Error) => {
     throw error instanceof ActionError ? new RefusedError("invalid", error.message) : error;
   });
-  return createAnnotation(services, actor, records[0].datasetId, merged);
+  return createAnnotation(services, actor, records[0].datasetId, merged, records);
 }

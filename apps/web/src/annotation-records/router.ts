@@ -1,9 +1,9 @@
 import { Annotation } from "@lamella/annotation";
-import { getAnnotation, getReadyDataset, listAnnotations, siblingAnnotations } from "@lamella/catalog";
+import { getAnnotation, getReadyDataset, listAnnotations, siblingAnnotations, signInFirst } from "@lamella/catalog";
 import { recordId } from "@lamella/contracts";
 import { floor } from "@lamella/geometry";
 import { z } from "zod";
-import { router, userProcedure } from "../api/procedures";
+import { router, userProcedure, visitorProcedure } from "../api/procedures";
 import { listInput } from "../lists/list-input";
 import { annotationGrant, annotationInfo } from "./annotation-info";
 import { importAnnotation } from "./import";
@@ -15,6 +15,8 @@ const coordinate = z
   .min(-(2 ** 31))
   .max(2 ** 31 - 1);
 
+const shownSchema = z.object({ show: z.enum(["mine", "shared", "archived"]).optional() }).prefault({});
+
 const annotationProcedure = userProcedure
   .input(z.object({ id: recordId }))
   .use(async ({ ctx, input, next }) =>
@@ -22,11 +24,13 @@ const annotationProcedure = userProcedure
   );
 
 export const annotationsRouter = router({
-  /** The user's own. */
-  list: userProcedure.input(listInput(["modified", "name", "dataset"], true)).query(async ({ ctx, input }) => {
-    const { items, total } = await listAnnotations(ctx.catalog, ctx.actor, input);
-    return { items: items.map(annotationInfo), total };
-  }),
+  /** By default the user's own that are not archived. */
+  list: userProcedure
+    .input(listInput(["modified", "name", "dataset"], true).and(shownSchema))
+    .query(async ({ ctx, input }) => {
+      const { items, total } = await listAnnotations(ctx.catalog, ctx.actor, input);
+      return { items: items.map(annotationInfo), total };
+    }),
 
   get: annotationProcedure.query(({ ctx }) => annotationInfo(ctx.record)),
 
@@ -37,7 +41,13 @@ export const annotationsRouter = router({
       (await siblingAnnotations(ctx.catalog, ctx.actor, ctx.record, input.search)).map(annotationInfo),
     ),
 
-  grant: annotationProcedure.query(({ ctx }) => annotationGrant(ctx.record, ctx.actor, ctx.config.secret)),
+  /** With `userId`, only for that user: a page whose user has signed out must not go on as a guest, and lose its edits. */
+  grant: visitorProcedure
+    .input(z.object({ id: recordId, userId: recordId.optional() }))
+    .query(async ({ ctx, input }) => {
+      if (input.userId && input.userId !== ctx.visitor.id) throw signInFirst();
+      return annotationGrant(await getAnnotation(ctx.catalog, ctx.visitor, input.id), ctx.visitor, ctx.config.secret);
+    }),
 
   /** `position`, in voxels, is where the annotation opens. */
   create: userProcedure

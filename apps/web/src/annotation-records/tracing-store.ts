@@ -36,12 +36,13 @@ export async function createAnnotation(
   actor: Actor,
   datasetId: string,
   annotation: Annotation,
+  sources: readonly AnnotationRecord[] = [],
 ): Promise<string> {
   const id = newRecordId();
   const summary = await createStoredAnnotation(accessAsService(config), { id, annotation, author: actor }).catch(
     explain,
   );
-  await recordAnnotation(catalog, actor, { id, datasetId }, summary);
+  await recordAnnotation(catalog, actor, { id, datasetId, sources }, summary);
   return id;
 }
 
@@ -49,12 +50,13 @@ export async function createAnnotation(
 export async function duplicateAnnotation(
   { catalog, config }: Services,
   actor: Actor,
-  { id, datasetId }: AnnotationRecord,
+  source: AnnotationRecord,
   version?: number,
 ): Promise<string> {
+  const { id, datasetId } = source;
   const copyId = newRecordId();
   const summary = await duplicateStoredAnnotation(accessAsService(config), { id, copyId, version }).catch(explain);
-  await recordAnnotation(catalog, actor, { id: copyId, datasetId }, summary);
+  await recordAnnotation(catalog, actor, { id: copyId, datasetId, sources: [source] }, summary);
   return copyId;
 }
 

@@ -4,12 +4,14 @@ import type { DatasetInfo } from "@lamella/contracts";
 import { Center, Loader, Stack, Text } from "@mantine/core";
 import { Dropzone } from "@mantine/dropzone";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
-import { keepSaved, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
+import { ShareDialog } from "../sharing/share-dialog";
+import { keepSaved, useStore, Workspace, type WorkspaceExtension, type WorkspaceHandle } from "../viewer";
 import { boxCommands } from "./boxes/box-commands";
 import { BOXES_TAB, BoxEditor } from "./boxes/box-editor";
 import { boxTool } from "./boxes/box-tool";
 import { BoxesPanel } from "./boxes/boxes-panel";
 import { annotationCommands, HISTORY_TAB, storedCommands } from "./commands";
+import { ExportDialogs } from "./files/export-dialogs";
 import { importInto } from "./files/import-into";
 import { HistoryPanel } from "./history/history-panel";
 import { PreviewBanner } from "./history/preview-banner";
@@ -43,11 +45,12 @@ import { VolumeState } from "./volume/volume-state";
 interface Props {
   readonly session: AnnotationSession;
   readonly owner: string;
+  readonly mayShare?: boolean;
   readonly dataset: DatasetInfo;
   readonly views: SavedViews;
 }
 
-function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
+function LoadedView({ session, dataset, owner, mayShare = false, views }: Props): ReactNode {
   useSession(session);
   const [{ tracer, startView }] = useState(() => {
     const { position, rotation, zoom, activeNode, additionalCoordinates } = session.annotation.properties.startView;
@@ -62,12 +65,14 @@ function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
   const [segments] = useState(() => new SegmentList(volumes));
   const [painting] = useState(() => createPainting(volumes, dataset, () => boxes.shown));
   const [company] = useState(() => new Company(session, tracer.selection));
-  const [isMerging, setMerging] = useState(false);
+  const dialog = useStore(session.dialog)?.name;
   const fixed = useMemo(
     (): WorkspaceExtension => ({
       commands: [
         ...annotationCommands(session),
-        ...(session.isUnsaved ? [] : storedCommands(session, () => setMerging(true))),
+        ...(session.isUnsaved
+          ? []
+          : storedCommands(session, mayShare)),
         ...skeletonCommands(tracer),
         ...segmentCommands(segments),
         ...painting.commands,
@@ -96,6 +101,7 @@ function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
       dialogs: (
         <>
           <StatisticsDialog list={segments} />
+          <ExportDialogs session={session} />
           {painting.progress}
         </>
       ),
@@ -105,7 +111,7 @@ function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
       idle: () => session.idle(),
       tracingDirection: () => tracer.direction,
     }),
-    [session, tracer, painting, segments, boxes, company],
+    [session, tracer, painting, segments, boxes, company, mayShare],
   );
 
   function connect(workspace: WorkspaceHandle): () => void {
@@ -140,7 +146,12 @@ function LoadedView({ session, dataset, owner, views }: Props): ReactNode {
         extension={extension}
         onReady={connect}
       />
-      <MergeDialog session={session} isOpen={isMerging} onClose={() => setMerging(false)} />
+      <MergeDialog session={session} isOpen={dialog === "merge"} onClose={() => session.dialog.set(undefined)} />
+      <ShareDialog
+        id={dialog === "share" ? session.id : undefined}
+        onClose={() => session.dialog.set(undefined)}
+        onChanged={() => session.sync.renewAccess()}
+      />
       <aside aria-label="Import">
         <Dropzone.FullScreen
           withinPortal={false}
@@ -181,7 +192,7 @@ export function AnnotationView({
   id,
   userId,
   ...props
-}: Omit<Props, "session"> & { id: string; userId: string }): ReactNode {
+}: Omit<Props, "session"> & { id: string; userId: string | undefined }): ReactNode {
   const [session, setSession] = useState<AnnotationSession>();
   useEffect(() => {
     const opened = new AnnotationSession(id, userId);

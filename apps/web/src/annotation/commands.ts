@@ -39,7 +39,10 @@ export function annotationCommands(session: AnnotationSession): Command[] {
 }
 
 /** Those that need the annotation to be on the server. */
-export function storedCommands(session: AnnotationSession, openMerge: () => void): Command[] {
+export function storedCommands(
+  session: AnnotationSession,
+  mayShare: boolean,
+): Command[] {
   const { sync } = session;
   const needsVoxels = (): string | undefined =>
     session.annotation.volumes.size > 0 ? undefined : "There is no volume layer";
@@ -70,8 +73,38 @@ export function storedCommands(session: AnnotationSession, openMerge: () => void
       disabled: needsVoxels,
       run: () => download(session, { format: "nml" }),
     },
-    { id: "annotation.duplicate", title: "Duplicate", run: () => duplicate(session) },
-    { id: "annotation.merge", title: "Merge with other annotations", run: openMerge },
+    {
+      id: "annotation.duplicate",
+      title: "Duplicate",
+      disabled: () => session.accountObstacle,
+      run: () => duplicate(session),
+    },
+    {
+      id: "annotation.merge",
+      title: "Merge with other annotations",
+      disabled: () => session.accountObstacle,
+      run: () => session.dialog.set({ name: "merge" }),
+    },
+    { id: "annotation.exportTiff", title: "Export a box as TIFF", disabled: () => session.accountObstacle, run: () => session.dialog.set({ name: "tiff" }) },
+    { id: "annotation.bake", title: "Bake a layer into the dataset", disabled: () => session.accountObstacle ?? needsVoxels(), run: () => session.dialog.set({ name: "bake" }) },
+    {
+      id: "annotation.share",
+      title: "Share",
+      disabled: () => (mayShare ? undefined : "Only its owner and admins decide how it is shared"),
+      run: () => session.dialog.set({ name: "share" }),
+    },
+    ...(session.userId === undefined
+      ? [
+          {
+            id: "annotation.signIn",
+            title: "Sign in",
+            run: () =>
+              location.assign(
+                `/sign-in?next=${encodeURIComponent(location.pathname + location.search)}${location.hash}`,
+              ),
+          },
+        ]
+      : []),
     {
       id: "annotation.reset",
       title: "Reset to the first version",

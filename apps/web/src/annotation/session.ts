@@ -9,6 +9,7 @@ import {
   SyncClient,
   type Transaction,
 } from "@lamella/annotation";
+import { createStore } from "@lamella/scene";
 import { useSyncExternalStore } from "react";
 import { notifyFailure } from "../shell/notify";
 import { notice } from "../viewer";
@@ -37,6 +38,8 @@ export class AnnotationSession {
   readonly isUnsaved: boolean;
   /** Set once an annotation has been made of such a one, so that leaving loses nothing. */
   isKept = false;
+  /** The dialog that is open. */
+  readonly dialog = createStore<{ name: "merge" | "share" | "tiff" | "bake"; boxId?: number } | undefined>(undefined);
   /** Rises with every change. */
   revision = 0;
   readonly #outbox: BrowserOutbox;
@@ -46,11 +49,12 @@ export class AnnotationSession {
 
   constructor(
     readonly id: string,
-    readonly userId: string,
+    /** Undefined for a guest. */
+    readonly userId: string | undefined,
     inMemory?: MemoryServer,
   ) {
     this.isUnsaved = inMemory !== undefined;
-    this.store = new StoreConnection(id);
+    this.store = new StoreConnection(id, userId);
     this.#outbox = new BrowserOutbox(userId, id, (error) =>
       notifyFailure("This browser cannot keep unsaved edits, so leave the page only when it says Saved", error),
     );
@@ -65,6 +69,12 @@ export class AnnotationSession {
   /** What is on show. */
   get annotation(): Annotation {
     return this.preview?.annotation ?? this.sync.annotation;
+  }
+
+  /** Why the server cannot be asked to make something of this annotation. */
+  get accountObstacle(): string | undefined {
+    if (this.isUnsaved) return "Keep this as an annotation first";
+    return this.userId === undefined ? "That needs an account: sign in first" : undefined;
   }
 
   /** Why an edit would be refused now. */

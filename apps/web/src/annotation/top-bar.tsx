@@ -1,18 +1,26 @@
 import { ActionIcon, Divider, Group, Menu, Tooltip } from "@mantine/core";
-import { IconArrowBackUp, IconArrowForwardUp, IconDotsVertical, IconDownload } from "@tabler/icons-react";
+import { IconArrowBackUp, IconArrowForwardUp, IconDotsVertical, IconDownload, IconShare } from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import { CommandButton, type MenuItem, MenuItems, useWorkspace, type WorkspaceHandle } from "../viewer";
 import type { Company } from "./presence/company";
 import { People } from "./presence/people";
 import { SaveState } from "./saving/save-state";
 
-const BUTTONS = { undo: IconArrowBackUp, redo: IconArrowForwardUp, "annotation.download": IconDownload };
+const BUTTONS = {
+  undo: IconArrowBackUp,
+  redo: IconArrowForwardUp,
+  "annotation.download": IconDownload,
+  "annotation.share": IconShare,
+};
 
 /** The commands on the annotation as a whole that have no button. */
 const menuOf = (workspace: WorkspaceHandle): MenuItem[] =>
   workspace
     .commands()
-    .filter(({ id }) => id.startsWith("annotation.") && !(id in BUTTONS) && id !== "annotation.save")
+    .filter(
+      ({ id }) =>
+        (id.startsWith("annotation.") || id === "copy.shortLink") && !(id in BUTTONS) && id !== "annotation.save",
+    )
     .map((command) => ({
       label: command.title,
       disabled: command.disabled?.(workspace),

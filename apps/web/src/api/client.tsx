@@ -1,10 +1,12 @@
 "use client";
 
+import { SECRET_HEADER, SECRET_PARAMETER } from "@lamella/contracts";
 import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import { createTRPCClient, httpBatchLink, httpLink, splitLink, TRPCClientError } from "@trpc/client";
 import type { inferRouterOutputs } from "@trpc/server";
 import { createTRPCContext } from "@trpc/tanstack-react-query";
 import { type ReactNode, useState } from "react";
+import { secretQuery } from "./link-secret";
 import type { AppRouter } from "./router";
 
 export type ApiOutputs = inferRouterOutputs<AppRouter>;
@@ -12,6 +14,7 @@ export type ApiOutputs = inferRouterOutputs<AppRouter>;
 /** Gives words to the failures that are not the API's own: no connection, a service that is down, a refused body. */
 const link = {
   url: "/api/trpc",
+  headers: () => ({ [SECRET_HEADER]: secretQuery()[SECRET_PARAMETER] }),
   async fetch(url: RequestInfo | URL, init?: RequestInit): Promise<Response> {
     const response = await fetch(url, init).catch((cause: unknown) => {
       throw init?.signal?.aborted ? cause : new Error("The server cannot be reached.", { cause });

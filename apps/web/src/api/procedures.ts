@@ -1,11 +1,12 @@
-import type { Actor, Refusal } from "@lamella/catalog";
+import type { Refusal, Visitor } from "@lamella/catalog";
 import { initTRPC, type TRPC_ERROR_CODE_KEY, TRPCError } from "@trpc/server";
 import { asRefusal, UNEXPECTED_FAILURE } from "../server/http";
+import { asActor } from "../server/identity";
 import type { Services } from "../server/services";
 
 export interface Context extends Services {
-  /** Rejects for a stranger. The calls of one batch share the look-up. */
-  identify(): Promise<Actor>;
+  /** The calls of one batch share the look-up. */
+  identify(): Promise<Visitor>;
 }
 
 const CODES: Record<Refusal, TRPC_ERROR_CODE_KEY> = {
@@ -39,5 +40,10 @@ export const publicProcedure = t.procedure.use(async ({ next }) => {
 });
 
 export const userProcedure = publicProcedure.use(async ({ ctx, next }) =>
-  next({ ctx: { actor: await ctx.identify() } }),
+  next({ ctx: { actor: asActor(await ctx.identify()) } }),
+);
+
+/** Also for guests. The catalog says what they may see. */
+export const visitorProcedure = publicProcedure.use(async ({ ctx, next }) =>
+  next({ ctx: { visitor: await ctx.identify() } }),
 );

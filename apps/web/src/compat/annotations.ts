@@ -1,5 +1,12 @@
 import { streamOfText, writeNml } from "@lamella/annotation";
-import { type AnnotationRecord, getAnnotation, getDataset, RefusedError } from "@lamella/catalog";
+import {
+  type AnnotationRecord,
+  getAnnotation,
+  getDataset,
+  isGuest,
+  RefusedError,
+  type Visitor,
+} from "@lamella/catalog";
 import { z } from "zod";
 import { annotationInfo } from "../annotation-records/annotation-info";
 import { importAnnotation } from "../annotation-records/import";
@@ -27,7 +34,7 @@ const downloadSchema = z.object({
   volumeDataZipFormat: z.enum(["wkw", "zarr3"]).default("wkw"),
 });
 
-function infoOf(record: AnnotationRecord, request: Request): Response {
+function infoOf(record: AnnotationRecord, request: Request, visitor: Visitor): Response {
   const { id, name, description, version, created, modified, dataset, layers, access } = annotationInfo(record);
   return Response.json({
     id,
@@ -37,8 +44,12 @@ function infoOf(record: AnnotationRecord, request: Request): Response {
     created,
     modified,
     typ: "Explorational",
-    state: "Active",
-    owner: person(record.owner),
+    state: record.isArchived ? "Finished" : "Active",
+    visibility: { private: "Private", organization: "Internal", public: "Public" }[record.visibility],
+    othersMayEdit: record.everyoneMayEdit,
+    isLockedByOwner: record.isLocked,
+    tags: record.tags,
+    owner: person({ ...record.owner, ...(isGuest(visitor) && { email: "" }) }),
     organization: ORGANIZATION,
     datasetId: dataset.id,
     dataSetName: dataset.name,
@@ -66,16 +77,18 @@ export const annotationRoutes: Routes = {
     return Response.json({ annotation: { id: outcome.id, typ: "Explorational" }, messages });
   },
 
-  async "GET annotations/:id/info"({ catalog, actor, request, id }) {
-    const record = await getAnnotation(catalog, actor, id);
-    return infoOf(record, request);
-  },
-
   async "POST annotations/:id/duplicate"(call) {
     const { catalog, actor, query, request, id } = call;
     const version = versionSchema.parse(query.get("version") || undefined);
     const copyId = await duplicateAnnotation(call, actor, await getAnnotation(catalog, actor, id), version);
-    return infoOf(await getAnnotation(catalog, actor, copyId), request);
+    return infoOf(await getAnnotation(catalog, actor, copyId), request, actor);
+  },
+};
+
+export const annotationReadingRoutes: Routes<Visitor> = {
+  async "GET annotations/:id/info"({ catalog, actor, request, id }) {
+    const record = await getAnnotation(catalog, actor, id);
+    return infoOf(record, request, actor);
   },
 
   /** An NML or, with volume layers, a ZIP. */

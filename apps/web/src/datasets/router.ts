@@ -1,7 +1,7 @@
 import { type DatasetRecord, getReadyDataset, listDatasets } from "@lamella/catalog";
 import { type DatasetInfo, recordId } from "@lamella/contracts";
 import { z } from "zod";
-import { router, userProcedure } from "../api/procedures";
+import { router, userProcedure, visitorProcedure } from "../api/procedures";
 import { listInput } from "../lists/list-input";
 import { datasetGrant, datasetInfo } from "./dataset-info";
 
@@ -21,10 +21,10 @@ function listed(dataset: DatasetRecord, secret: string): ListedDataset {
   return { id, name, description, created, status, reason: reason ?? "" };
 }
 
-const datasetProcedure = userProcedure
+const datasetProcedure = visitorProcedure
   .input(z.object({ id: recordId }))
   .use(async ({ ctx, input, next }) =>
-    next({ ctx: { dataset: await getReadyDataset(ctx.catalog, ctx.actor, input.id) } }),
+    next({ ctx: { dataset: await getReadyDataset(ctx.catalog, ctx.visitor, input.id) } }),
   );
 
 export const datasetsRouter = router({

@@ -45,6 +45,11 @@ export function JobActions({ job, size, children }: Props): ReactNode {
           {ACTIONS[action].label}
         </Button>
       ))}
+      {job.hasResult && (
+        <Button component="a" size={size} href={`/api/v14/jobs/${job.id}/export`} download aria-label={`Download: ${job.title}`}>
+          Download
+        </Button>
+      )}
       {job.dataset && (
         <Button component="a" size={size} href={datasetPath(job.dataset)} aria-label={`View ${job.dataset.name}`}>
           View

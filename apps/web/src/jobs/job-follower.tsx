@@ -9,10 +9,10 @@ import { VoxelSizeForm } from "./voxel-size-form";
 
 const REFRESH_MS = 700;
 
-/** Shows one job to its end, and then opens its dataset, unless there are notices to read first. */
-export function JobFollower({ id }: { id: string }): ReactNode {
+/** Shows one job to its end, and then opens its dataset, unless it `stays` or there are notices to read first. */
+export function JobFollower({ id, stays }: { id: string; stays?: boolean }): ReactNode {
   const { data: job, error } = useQuery(useTRPC().jobs.get.queryOptions({ id }, { refetchInterval: REFRESH_MS }));
-  const destination = job?.dataset && job.notices.length === 0 ? datasetPath(job.dataset) : undefined;
+  const destination = !stays && job?.dataset && job.notices.length === 0 ? datasetPath(job.dataset) : undefined;
   useEffect(() => {
     if (destination) window.location.assign(destination);
   }, [destination]);

@@ -3,6 +3,7 @@ import {
   cancelJob,
   discardJob,
   getJob,
+  hasResult,
   type JobRecord,
   keepsFiles,
   listJobs,
@@ -19,6 +20,8 @@ export interface JobInfo extends Pick<JobRecord, "id" | "kind" | "title" | "stat
   readonly created: number;
   readonly progress: JobProgress | null;
   readonly canRetry: boolean;
+  /** Whether `/api/v14/jobs/ID/export` gives a file. */
+  readonly hasResult: boolean;
   /** What it has made, once that can be opened. */
   readonly dataset: { readonly id: string; readonly name: string } | null;
   /** Why what it has made cannot be opened. */
@@ -44,6 +47,7 @@ function jobInfo(job: JobRecord): JobInfo {
     created: job.createdAt.getTime(),
     progress: state === "running" ? (jobProgressSchema.safeParse(job.progress).data ?? null) : null,
     canRetry: state !== "waiting" && keepsFiles(job),
+    hasResult: hasResult(job),
     dataset: made && isListed(job) ? { id: made.id, name: made.name } : null,
     datasetFault: made?.status === "broken" || made?.status === "missing" ? made.reason : null,
   };

@@ -1,5 +1,14 @@
-import { type Actor, actorOfSession, actorOfToken, ownOrigins, RefusedError } from "@lamella/catalog";
-import { GRANT_HEADER } from "@lamella/contracts";
+import {
+  type Actor,
+  actorOfSession,
+  actorOfToken,
+  isGuest,
+  ownOrigins,
+  RefusedError,
+  signInFirst,
+  type Visitor,
+} from "@lamella/catalog";
+import { GRANT_HEADER, SECRET_HEADER, SECRET_PARAMETER } from "@lamella/contracts";
 import { verifyGrant } from "@lamella/contracts/node";
 import { services } from "./services";
 
@@ -10,19 +19,19 @@ function checkOrigin({ method, headers }: Request): void {
   throw new RefusedError("forbidden", `A page of ${origin} may not change anything here.`);
 }
 
-/** The user behind an API request, by token or else by session cookie. */
-export async function requireActor(request: Request): Promise<Actor> {
-  const { catalog } = services();
-  const token = request.headers.get("x-auth-token") || new URL(request.url).searchParams.get("token");
+/** Who is behind an API request: a user, by token or else by session cookie, or a guest. */
+export async function visitorOf(request: Request): Promise<Visitor> {
+  const [{ catalog }, query] = [services(), new URL(request.url).searchParams];
+  const token = request.headers.get("x-auth-token") || query.get("token");
   const actor = token ? await actorOfToken(catalog, token) : await actorOfSession(catalog, request.headers);
-  if (!actor) {
-    throw new RefusedError(
-      "unauthenticated",
-      token ? "This API token is not valid." : "Sign in, or send an API token.",
-    );
-  }
-  if (!token) checkOrigin(request);
-  return actor;
+  if (token && !actor) throw new RefusedError("unauthenticated", "This API token is not valid.");
+  if (!token && actor) checkOrigin(request);
+  return { ...(actor ?? {}), linkSecret: request.headers.get(SECRET_HEADER) || query.get(SECRET_PARAMETER) || undefined };
+}
+
+export function asActor(visitor: Visitor): Actor {
+  if (isGuest(visitor)) throw signInFirst();
+  return visitor;
 }
 
 export function requireService(request: Request): void {

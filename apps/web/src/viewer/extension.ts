@@ -31,6 +31,8 @@ export interface WorkspaceProps {
 /** The running workspace. Commands, tools and `onReady` are given it; components get it from `useWorkspace()`. */
 export interface WorkspaceHandle {
   readonly dataset: DatasetInfo;
+  /** The user's view of this page is saved under this key, and under those that go on from it with a slash. */
+  readonly viewKey: string;
   readonly scene: SceneStore;
   /** Has `setSkeleton`, `setSkeletonView` and `pickNode`. */
   readonly viewer: Viewer;

@@ -131,6 +131,15 @@ export class SyncClient {
     this.#link.open();
   }
 
+  /** Asks now, rather than at the next renewal, what this person may do. */
+  renewAccess(): void {
+    const use = (grant: string | null): void => {
+      if (grant !== null && this.connection === "online") this.#link.send({ type: "grant", grant });
+    };
+    // A failure shows at the next renewal.
+    this.options.transport.grant().then(use, () => undefined);
+  }
+
   /** Tells the others where this person is. */
   announce(presence: Presence): void {
     this.#presence = presence;

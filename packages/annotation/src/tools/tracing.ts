@@ -13,7 +13,8 @@ export function newTree(skeleton: Skeleton, nextId: NextId): Tree {
   const names = new Set(Array.from(skeleton.trees.values(), (tree) => tree.name));
   let number = names.size + 1;
   while (names.has(`Tree ${number}`)) number++;
-  return makeTree(nextId("tree"), { name: `Tree ${number}`, color: colorForId(number) });
+  // The colour follows the id, so that two people's trees differ although both began theirs at once.
+  return makeTree(nextId("tree"), { name: `Tree ${number}` });
 }
 
 /** Adds a node after the active one. With no active node it starts the active tree if that is empty, else a new one. */

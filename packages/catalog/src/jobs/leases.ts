@@ -23,7 +23,8 @@ export interface JobReport {
 
 /** `running` leaves the job for the next worker. */
 export type JobOutcome =
-  | { readonly state: "done" | "running" }
+  | { readonly state: "running" }
+  | { readonly state: "done"; readonly keepsResult?: boolean }
   | { readonly state: "failed"; readonly error: string }
   | { readonly state: "waiting"; readonly question: string };
 
@@ -60,7 +61,8 @@ export function endJobRun(db: Database, job: LeasedJob, outcome: JobOutcome, rep
   const where = { id: job.id, lease: job.lease };
   return db.$transaction(async (transaction) => {
     if (outcome.state === "done") {
-      await transaction.job.updateMany({ where, data: { ...outcome, ...columnsOf(report), discardAt: new Date() } });
+      const discardAt = outcome.keepsResult ? keptUntil() : new Date();
+      await transaction.job.updateMany({ where, data: { state: "done", ...columnsOf(report), discardAt } });
     } else if (outcome.state !== "running") {
       const error = outcome.state === "failed" ? clipped(outcome.error) : null;
       const data = { ...outcome, ...columnsOf(report), error, discardAt: keptUntil() };

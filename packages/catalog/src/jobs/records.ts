@@ -27,6 +27,10 @@ const include = { owner: { select: { name: true } } } as const;
 export const keepsFiles = ({ state, discardAt }: Job): boolean =>
   state !== "done" && discardAt !== null && discardAt > new Date();
 
+/** Whether a job that is done has a file to download. */
+export const hasResult = ({ kind, state, discardAt }: Job): boolean =>
+  kind === "export" && state === "done" && discardAt !== null && discardAt > new Date();
+
 /** A ready dataset that the actor may add a layer to. */
 export async function getExtendableDataset(catalog: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
   const dataset = await getReadyDataset(catalog, actor, id);

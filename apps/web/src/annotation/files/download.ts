@@ -1,3 +1,4 @@
+import { secretQuery } from "../../api/link-secret";
 import type { AnnotationSession } from "../session";
 
 interface Options {
@@ -10,6 +11,7 @@ interface Options {
 export function download(session: AnnotationSession, { version, format = "wkw" }: Options = {}): Promise<void> {
   return session.run("Cannot download", async () => {
     const query = new URLSearchParams({
+      ...secretQuery(),
       version: String(version ?? (await session.savedVersion())),
       ...(format === "nml" ? { skipVolumeData: "true" } : { volumeDataZipFormat: format }),
     });

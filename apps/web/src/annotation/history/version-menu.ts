@@ -32,7 +32,7 @@ export function versionMenu(session: AnnotationSession, version: number, rename:
     },
     { label: "Name this version", disabled: sync.editingObstacle, run: rename },
     { label: "Copy a link to it", run: () => copyText("The link", versionLink(version)) },
-    { label: "Duplicate it", run: () => duplicate(session, version) },
+    { label: "Duplicate it", disabled: session.accountObstacle, run: () => duplicate(session, version) },
     { label: "Download it", run: () => download(session, { version }) },
     {
       label: "Restore it",

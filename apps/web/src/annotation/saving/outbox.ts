@@ -40,11 +40,11 @@ export class BrowserOutbox implements Outbox {
   readonly #scope: string;
 
   constructor(
-    userId: string,
+    userId: string | undefined,
     annotationId: string,
     private readonly onBroken: (error: unknown) => void,
   ) {
-    this.#scope = `${userId}/${annotationId}`;
+    this.#scope = `${userId ?? "guest"}/${annotationId}`;
   }
 
   /** Whether closing the page now could lose an edit that the server has not answered. */

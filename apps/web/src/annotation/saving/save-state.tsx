@@ -42,7 +42,7 @@ function lookOf({ connection, access, pendingCount, version }: SyncClient): Look
     return {
       icon: IconEye,
       label: "Read only",
-      explanation: "You may not edit this annotation. Duplicate it to get a copy of your own.",
+      explanation: "It is locked, archived or not shared with you for editing. Duplicate it to get a copy of your own.",
     };
   if (pendingCount > 0)
     return { icon: IconCloudUp, label: "Saving", explanation: "Edits are on their way to the server" };

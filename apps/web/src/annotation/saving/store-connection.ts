@@ -29,7 +29,11 @@ export class StoreConnection {
     links: [httpLink({ url: HISTORY_PATH, headers: async () => ({ [GRANT_HEADER]: await this.#recentGrant() }) })],
   });
 
-  constructor(private readonly id: string) {}
+  /** With `userId`, it asks for grants as nobody else. */
+  constructor(
+    private readonly id: string,
+    private readonly userId?: string,
+  ) {}
 
   async grant(): Promise<string | null> {
     try {
@@ -85,7 +89,7 @@ export class StoreConnection {
 
   async #freshGrant(): Promise<string> {
     const asked = Date.now();
-    this.#latest = { grant: await api.annotations.grant.query({ id: this.id }), asked };
+    this.#latest = { grant: await api.annotations.grant.query({ id: this.id, userId: this.userId }), asked };
     return this.#latest.grant;
   }
 

@@ -1,9 +1,12 @@
+import { shortLinkPath } from "@lamella/contracts";
 import { floor } from "@lamella/geometry";
 import { formatFragment, type Pixel, type SceneLayer, UPRIGHT } from "@lamella/scene";
 import { spotlight } from "@mantine/spotlight";
+import { api } from "../../api/client";
 import { saveScreenshot } from "../chrome/screenshot";
 import type { Command, WorkspaceHandle } from "../extension";
 import { MOVE_SPEEDS, type Preferences } from "../state/preferences";
+import { saveViewsNow } from "../state/saved-view";
 import { copyText, notice } from "./attempt";
 import {
   activePane,
@@ -131,14 +134,16 @@ const COMMANDS: readonly Command[] = [
   {
     id: "copy.link",
     title: "Copy a link to this view",
-    run({ scene, activeNode, activeSegment }) {
-      const withLayers = scene.get().layers.some((layer) => !layer.visible);
-      const fragment = formatFragment(scene.get(), {
-        activeNode: activeNode.get(),
-        activeSegment: activeSegment.get(),
-        withLayers,
-      });
-      return copyText("Link", new URL(fragment, location.href).href);
+    run: (workspace) => copyText("Link", linkToView(workspace).href),
+  },
+  {
+    id: "copy.shortLink",
+    title: "Copy a short link with the whole view",
+    async run(workspace) {
+      await saveViewsNow();
+      const { pathname, search, hash } = linkToView(workspace);
+      const key = await api.sharing.shortLink.mutate({ path: pathname + search + hash, viewKey: workspace.viewKey });
+      await copyText("Short link", location.origin + shortLinkPath(key));
     },
   },
   { id: "screenshot", title: "Save a screenshot", keys: ["Q"], run: saveScreenshot },
@@ -169,3 +174,13 @@ const TRACING_COMMANDS = [alongTracing("forward", "E", 1), alongTracing("back", 
 
 export const viewerCommands = ({ extension }: WorkspaceHandle): readonly Command[] =>
   extension.get().tracingDirection ? [...COMMANDS, ...TRACING_COMMANDS] : COMMANDS;
+
+function linkToView({ scene, activeNode, activeSegment }: WorkspaceHandle): URL {
+  const withLayers = scene.get().layers.some((layer) => !layer.visible);
+  const fragment = formatFragment(scene.get(), {
+    activeNode: activeNode.get(),
+    activeSegment: activeSegment.get(),
+    withLayers,
+  });
+  return new URL(fragment, location.href);
+}

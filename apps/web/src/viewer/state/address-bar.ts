@@ -1,3 +1,4 @@
+import { VIEW_PARAMETER } from "@lamella/contracts";
 import { commandsForLink, formatFragment, parseFragment } from "@lamella/scene";
 import { notifyFailure } from "../../shell/notify";
 import type { WorkspaceHandle } from "../extension";
@@ -41,4 +42,13 @@ export function followAddressBar(
   for (const store of [scene, activeNode, activeSegment])
     lifetime.addEventListener("abort", store.subscribe(writeSoon));
   return write;
+}
+
+/** The short link whose view the page starts with. It leaves the address, so that a reload shows the user's own view. */
+export function takeViewParameter(): string | undefined {
+  const url = new URL(location.href);
+  const key = url.searchParams.get(VIEW_PARAMETER)?.slice(0, 100);
+  url.searchParams.delete(VIEW_PARAMETER);
+  if (key !== undefined) history.replaceState(history.state, "", url);
+  return key;
 }

@@ -20,7 +20,7 @@ import type { WorkspaceHandle, WorkspaceProps } from "../extension";
 import { MOVE_TOOL, toolCommands, toolInHand } from "../input/tools";
 import { viewerCommands } from "../input/viewer-commands";
 import type { Measurement } from "../measure/measurement";
-import { followAddressBar } from "./address-bar";
+import { followAddressBar, takeViewParameter } from "./address-bar";
 import { PREFERENCES_KEY, readPreferences } from "./preferences";
 import { keepSaved, viewToSave, withSavedView } from "./saved-view";
 
@@ -37,10 +37,11 @@ export async function openWorkspace(
   const loadFromDataset = createBucketLoader(access, lifetime);
   const loadBuckets: LoadBuckets = (source, ...request) =>
     (extension.get().loaderOf?.(source, workspace) ?? loadFromDataset)(source, ...request);
+  const shortLink = takeViewParameter();
   const [savedPreferences, savedView, savedMeshes] = await Promise.all([
     api.views.get.query({ key: PREFERENCES_KEY }),
-    api.views.get.query({ key: viewKey }),
-    api.views.get.query({ key: `${viewKey}/meshes` }),
+    api.views.get.query({ key: viewKey, shortLink }),
+    api.views.get.query({ key: `${viewKey}/meshes`, shortLink }),
     access.grant(),
   ]);
   lifetime.throwIfAborted();
@@ -60,6 +61,7 @@ export async function openWorkspace(
 
   const workspace: WorkspaceHandle = {
     dataset,
+    viewKey,
     scene,
     viewer,
     access,

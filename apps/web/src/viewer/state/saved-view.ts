@@ -50,6 +50,11 @@ export function withSavedView(initial: Scene, saved: unknown): Scene {
   }, initial);
 }
 
+const savers = new Set<() => Promise<unknown>>();
+
+/** Saves every kept store now, whether it has changed or not. */
+export const saveViewsNow = (): Promise<unknown> => Promise.all(Array.from(savers, (saveNow) => saveNow()));
+
 /** Saves a store under the user's `key` once its changes pause, and when the page is left. */
 export function keepSaved<Value>(
   key: string,
@@ -58,13 +63,16 @@ export function keepSaved<Value>(
   lifetime: AbortSignal,
 ): void {
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const save = (): void => {
-    if (timer === undefined) return;
+  const saveNow = (): Promise<unknown> => {
     clearTimeout(timer);
     timer = undefined;
-    // Each save holds the whole value, so the next makes up for one that fails.
-    api.views.save.mutate({ key, value: select(store.get()) }).catch(() => undefined);
+    return api.views.save.mutate({ key, value: select(store.get()) });
   };
+  const save = (): void => {
+    // Each save holds the whole value, so the next makes up for one that fails.
+    if (timer !== undefined) saveNow().catch(() => undefined);
+  };
+  savers.add(saveNow);
   const unsubscribe = store.subscribe(() => {
     clearTimeout(timer);
     timer = setTimeout(save, SAVE_DELAY_MS);
@@ -72,6 +80,7 @@ export function keepSaved<Value>(
   document.addEventListener("visibilitychange", save, { signal: lifetime });
   lifetime.addEventListener("abort", () => {
     unsubscribe();
+    savers.delete(saveNow);
     save();
   });
 }

@@ -1,5 +1,5 @@
-import { getAnnotation, getReadyDataset, getView, RefusedError } from "@lamella/catalog";
-import { recordId } from "@lamella/contracts";
+import { getAnnotation, getReadyDataset, isGuest, RefusedError, type Visitor } from "@lamella/catalog";
+import { recordId, SECRET_PARAMETER, VIEW_PARAMETER } from "@lamella/contracts";
 import { Button } from "@mantine/core";
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
@@ -8,42 +8,63 @@ import { AnnotationView } from "../../../annotation/annotation-view";
 import { loadViews } from "../../../annotation/view-parts";
 import { type AnnotationInfo, annotationInfo } from "../../../annotation-records/annotation-info";
 import { datasetInfo } from "../../../datasets/dataset-info";
-import { requireUser } from "../../../server/require-user";
+import { currentUser, requireUser } from "../../../server/require-user";
 import { services } from "../../../server/services";
 import { NoticePage } from "../../../shell/notice-page";
+import { viewFor } from "../../../views/view-for";
 
 interface Props {
   readonly params: Promise<{ id: string }>;
+  readonly searchParams: Promise<Record<string, string | string[] | undefined>>;
 }
 
-const annotationOf = cache(async (given: string): Promise<AnnotationInfo> => {
-  const user = await requireUser();
-  const id = recordId.safeParse(given).data ?? notFound();
-  try {
-    return annotationInfo(await getAnnotation(services().catalog, user, id));
-  } catch (error) {
-    if (error instanceof RefusedError) notFound();
-    throw error;
-  }
-});
+const lookUp = cache(
+  async (id: string, linkSecret?: string): Promise<{ annotation: AnnotationInfo; visitor: Visitor }> => {
+    const visitor = { ...((await currentUser()) ?? {}), linkSecret };
+    try {
+      if (recordId.safeParse(id).success)
+        return { visitor, annotation: annotationInfo(await getAnnotation(services().catalog, visitor, id)) };
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error;
+    }
+    await requireUser();
+    notFound();
+  },
+);
 
-export async function generateMetadata({ params }: Props): Promise<Metadata> {
-  const { name, dataset } = await annotationOf((await params).id);
+const annotationOf = async ({ params, searchParams }: Props): ReturnType<typeof lookUp> =>
+  lookUp((await params).id, (await searchParams)[SECRET_PARAMETER]?.toString());
+
+export async function generateMetadata(props: Props): Promise<Metadata> {
+  const { name, dataset } = (await annotationOf(props)).annotation;
   return { title: name || `Annotation of ${dataset.name}` };
 }
 
-export default async function AnnotationPage({ params }: Props): Promise<ReactNode> {
-  const { id, owner, dataset } = await annotationOf((await params).id);
-  const [user, { catalog }] = [await requireUser(), services()];
+export default async function AnnotationPage(props: Props): Promise<ReactNode> {
+  const [{ annotation, visitor }, { catalog }] = [await annotationOf(props), services()];
+  const { id, owner, dataset, mayShare } = annotation;
+  const shortLink = (await props.searchParams)[VIEW_PARAMETER]?.toString();
   try {
-    const ready = datasetInfo(await getReadyDataset(catalog, user, dataset.id));
-    const views = await loadViews(id, (key) => getView(catalog, user, key));
-    return <AnnotationView key={id} id={id} userId={user.id} owner={owner.name} dataset={ready} views={views} />;
+    const ready = datasetInfo(await getReadyDataset(catalog, visitor, dataset.id));
+    const views = await loadViews(id, (key) => viewFor(catalog, visitor, key, shortLink));
+    const userId = isGuest(visitor) ? undefined : visitor.id;
+    return (
+      <AnnotationView
+        key={id}
+        id={id}
+        userId={userId}
+        mayShare={mayShare}
+        owner={owner.name}
+        dataset={ready}
+        views={views}
+      />
+    );
   } catch (error) {
     if (!(error instanceof RefusedError)) throw error;
+    const query = new URLSearchParams(visitor.linkSecret ? { [SECRET_PARAMETER]: visitor.linkSecret } : {});
     return (
       <NoticePage title="This annotation's dataset is not ready" text={error.message}>
-        <Button component="a" href={`/api/v14/annotations/${id}/download`} variant="default">
+        <Button component="a" href={`/api/v14/annotations/${id}/download?${query}`} variant="default">
           Download the annotation
         </Button>
       </NoticePage>
