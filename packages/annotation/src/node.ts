@@ -1,3 +1,3 @@
 export { addDeclaredVolumes } from "./archives/add-volumes";
-export { writeAnnotationZip, writeVolumeZip } from "./archives/write-zip";
 export { readVolumeBox } from "./archives/read-box";
+export { writeAnnotationZip, writeVolumeZip } from "./archives/write-zip";

@@ -1,5 +1,5 @@
-import { LENGTH_UNITS } from "@lamella/geometry";
 import { layerIdSchema } from "@lamella/annotation";
+import { LENGTH_UNITS } from "@lamella/geometry";
 import { z } from "zod";
 import { recordId } from "./ids";
 
@@ -68,7 +68,10 @@ export const JOB_ARGUMENTS = {
     directory: z.string(),
     source: z.union([z.string().max(255), paintedLayerSchema]),
     /** In voxels of mag 1. */
-    box: z.object({ topLeft: z.tuple([z.int32(), z.int32(), z.int32()]).readonly(), size: z.tuple([extent, extent, extent]).readonly() }),
+    box: z.object({
+      topLeft: z.tuple([z.int32(), z.int32(), z.int32()]).readonly(),
+      size: z.tuple([extent, extent, extent]).readonly(),
+    }),
     mag: z.tuple([length, length, length]).readonly(),
     at: z.record(z.string(), z.int()).optional(),
   }),

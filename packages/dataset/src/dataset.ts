@@ -4,6 +4,7 @@ import {
   type DatasetProperties,
   elementClassOf,
   FormatError,
+  type LayerProperties,
   openStore,
   storedBox,
   writableFormat,
@@ -168,7 +169,7 @@ export class Dataset {
       mags: [],
       additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,
-      coordinateTransformations: options.coordinateTransformations && [...options.coordinateTransformations],
+      coordinateTransformations: structuredClone(options.coordinateTransformations) as LayerProperties["coordinateTransformations"],
       defaultViewConfiguration: options.defaultViewConfiguration,
     });
     await format.describeDataset(this.file.store);

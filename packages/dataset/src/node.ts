@@ -4,6 +4,7 @@ export {
   VOLUME_EXTENSIONS,
   type VoxelSize,
 } from "@lamella/formats/node";
+export { positionsOn } from "./axes";
 export { type ConvertOptions, convert, discardConversion } from "./conversion/convert";
 export { conversionFlow } from "./conversion/flow";
 export type { Conversion } from "./conversion/plan";
@@ -22,4 +23,3 @@ export { DATASET_OPERATIONS } from "./operations";
 export { downsampleLayers, upsampleLayers } from "./pyramid/layers";
 export { openSource, type Source, type SourceLayer } from "./source";
 export type * from "./terms";
-export { positionsOn } from "./axes";

@@ -20,7 +20,11 @@ async function stage(folder: string, { source, layer }: JobArguments<"bake">, co
     ...{ category: "segmentation", dtypePerChannel: dtype, boundingBox, additionalAxes },
     coordinateTransformations: painted.properties?.coordinateTransformations,
   });
-  const [view, box, places] = [await staged.addMag(mags[0]), boxInMag(boundingBox, mags[0]), [...positionsOn(additionalAxes)]];
+  const [view, box, places] = [
+    await staged.addMag(mags[0]),
+    boxInMag(boundingBox, mags[0]),
+    [...positionsOn(additionalAxes)],
+  ];
   let done = 0;
   for (const at of places) {
     const read = async (tile: Box): Promise<VoxelArray> => {
@@ -39,7 +43,10 @@ export const bakeJob: JobDefinition<JobArguments<"bake">> = {
     const [{ layer }, { destination }, source] = [args, context, join(context.scratch, "baked")];
     if (context.isResumed && (await Dataset.open(destination)).hasLayer(layer)) return undefined;
     if (!existsSync(source)) await stage(source, args, context);
-    await convert({ source, destination, layer, category: "segmentation" }, context.flowOptions("Building the pyramid"));
+    await convert(
+      { source, destination, layer, category: "segmentation" },
+      context.flowOptions("Building the pyramid"),
+    );
     return undefined;
   },
 

@@ -1,7 +1,7 @@
 import type { JobRow } from "@lamella/catalog";
 import { JOB_ARGUMENTS, type JobArguments, type JobKind } from "@lamella/contracts";
-import type { JobDefinition } from "./definition";
 import { bakeJob } from "./bake";
+import type { JobDefinition } from "./definition";
 import { exportJob } from "./export";
 import { linkJob } from "./link";
 import { meshJob } from "./mesh";

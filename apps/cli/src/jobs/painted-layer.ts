@@ -9,9 +9,13 @@ import { bytesOf, equal, intersectBoxes, uniteBoxes } from "@lamella/geometry";
  * One version of an annotation's volume layer, as if it were a layer of its dataset. Without a fallback layer its box is
  * that of the painted buckets.
  */
-export async function openPaintedLayer({ annotationId, version, layerId }: PaintedLayer, dataset: Source): Promise<SourceLayer> {
+export async function openPaintedLayer(
+  { annotationId, version, layerId }: PaintedLayer,
+  dataset: Source,
+): Promise<SourceLayer> {
   const { LAMELLA_TRACING_STORE_URL: url, LAMELLA_SECRET: secret } = process.env;
-  if (!url || !secret) throw new FormatError("This worker cannot read annotations: start it with LAMELLA_TRACING_STORE_URL");
+  if (!url || !secret)
+    throw new FormatError("This worker cannot read annotations: start it with LAMELLA_TRACING_STORE_URL");
   const access = { url, grant: () => signGrant({ kind: "service" }, secret) };
   const { annotation } = await readStoredAnnotation(access, annotationId, version);
   const layer = annotation.volumes.layer(layerId);
@@ -24,11 +28,15 @@ export async function openPaintedLayer({ annotationId, version, layerId }: Paint
       Promise.all(
         addresses.map(async ({ level, position, at = [] }) => {
           const place = Object.fromEntries(at.map(({ name, value }) => [name, value]));
-          return beneath && bytesOf((await beneath.read(layer.mags[level], bucketBox([1, 1, 1], position), place)).data);
+          return (
+            beneath && bytesOf((await beneath.read(layer.mags[level], bucketBox([1, 1, 1], position), place)).data)
+          );
         }),
       ),
   };
-  const painted = beneath ? [layer.box] : (await annotation.buckets.list(layerId)).map((key) => bucketBox(layer.mags[0], addressOf(key).position));
+  const painted = beneath
+    ? [layer.box]
+    : (await annotation.buckets.list(layerId)).map((key) => bucketBox(layer.mags[0], addressOf(key).position));
   return {
     ...{ name: layer.name, category: "segmentation", dtype: layer.dtype, channels: 1, mags: layer.mags },
     boundingBox: intersectBoxes(layer.box, painted.reduce(uniteBoxes, { topLeft: [0, 0, 0], size: [0, 0, 0] })),
@@ -36,7 +44,12 @@ export async function openPaintedLayer({ annotationId, version, layerId }: Paint
     properties: beneath?.properties,
     read(mag, box, place = {}) {
       const at = layer.additionalAxes.map(({ name, bounds }) => ({ name, value: place[name] ?? bounds[0] }));
-      return readVolumeBox(annotation, layer, { box, at, level: layer.mags.findIndex((own) => equal(own, mag)) }, fallback);
+      return readVolumeBox(
+        annotation,
+        layer,
+        { box, at, level: layer.mags.findIndex((own) => equal(own, mag)) },
+        fallback,
+      );
     },
   };
 }

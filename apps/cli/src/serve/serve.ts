@@ -67,7 +67,10 @@ async function start(supervisor: Supervisor, options: ServiceOptions): Promise<v
     const isDemoDue = await announceDemo(web.catalog, layout.folder, options.demo);
     // This returns once the datasets that were there at the start are listed.
     await answers(`${publicUrl}/health`);
-    await startJobWorker(supervisor, layout, { databaseUrl: web.databaseUrl, tracingStoreUrl: reachable(layout.urls["tracing-store"]) });
+    await startJobWorker(supervisor, layout, {
+      databaseUrl: web.databaseUrl,
+      tracingStoreUrl: reachable(layout.urls["tracing-store"]),
+    });
     if (isDemoDue) generateDemo(supervisor, web.catalog, layout.folder).catch(console.error);
   }
   const link = web?.setupKey && `Open this one-time link to create the admin: ${publicUrl}/setup?key=${web.setupKey}\n`;

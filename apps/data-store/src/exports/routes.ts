@@ -9,7 +9,8 @@ import { type Route, refuse } from "../voxels/requests";
 export async function exportedFiles(app: FastifyInstance, { config }: { config: ServiceConfig }): Promise<void> {
   app.get<Route>(exportPath(":id"), async (request, reply) => {
     const grant = verifyGrant(request.query.grant, config.secret);
-    if (grant?.kind !== "export" || grant.jobId !== request.params.id) refuse(401, "Start this download from the Jobs page");
+    if (grant?.kind !== "export" || grant.jobId !== request.params.id)
+      refuse(401, "Start this download from the Jobs page");
     const file = await open(join(config.dataFolder, "datasets", jobFolderName(grant.jobId), EXPORT_FILE)).catch(() =>
       refuse(404, "The exported file has been deleted"),
     );

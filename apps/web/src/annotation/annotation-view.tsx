@@ -70,9 +70,7 @@ function LoadedView({ session, dataset, owner, mayShare = false, views }: Props)
     (): WorkspaceExtension => ({
       commands: [
         ...annotationCommands(session),
-        ...(session.isUnsaved
-          ? []
-          : storedCommands(session, mayShare)),
+        ...(session.isUnsaved ? [] : storedCommands(session, mayShare)),
         ...skeletonCommands(tracer),
         ...segmentCommands(segments),
         ...painting.commands,

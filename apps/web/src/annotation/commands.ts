@@ -39,10 +39,7 @@ export function annotationCommands(session: AnnotationSession): Command[] {
 }
 
 /** Those that need the annotation to be on the server. */
-export function storedCommands(
-  session: AnnotationSession,
-  mayShare: boolean,
-): Command[] {
+export function storedCommands(session: AnnotationSession, mayShare: boolean): Command[] {
   const { sync } = session;
   const needsVoxels = (): string | undefined =>
     session.annotation.volumes.size > 0 ? undefined : "There is no volume layer";
@@ -85,8 +82,18 @@ export function storedCommands(
       disabled: () => session.accountObstacle,
       run: () => session.dialog.set({ name: "merge" }),
     },
-    { id: "annotation.exportTiff", title: "Export a box as TIFF", disabled: () => session.accountObstacle, run: () => session.dialog.set({ name: "tiff" }) },
-    { id: "annotation.bake", title: "Bake a layer into the dataset", disabled: () => session.accountObstacle ?? needsVoxels(), run: () => session.dialog.set({ name: "bake" }) },
+    {
+      id: "annotation.exportTiff",
+      title: "Export a box as TIFF",
+      disabled: () => session.accountObstacle,
+      run: () => session.dialog.set({ name: "tiff" }),
+    },
+    {
+      id: "annotation.bake",
+      title: "Bake a layer into the dataset",
+      disabled: () => session.accountObstacle ?? needsVoxels(),
+      run: () => session.dialog.set({ name: "bake" }),
+    },
     {
       id: "annotation.share",
       title: "Share",

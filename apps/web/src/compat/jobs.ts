@@ -11,6 +11,9 @@ export const jobRoutes: Routes = {
     if (!hasResult(job)) throw new RefusedError("not-found", "The job has no file, or no longer has it.");
     const disposition = attachment(job.title.replace(/^Export /, ""), "tif");
     const grant = signGrant({ kind: "export", jobId: id, disposition }, config.secret);
-    return new Response(null, { status: 303, headers: { location: `${exportPath(id)}?${new URLSearchParams({ grant })}` } });
+    return new Response(null, {
+      status: 303,
+      headers: { location: `${exportPath(id)}?${new URLSearchParams({ grant })}` },
+    });
   },
 };

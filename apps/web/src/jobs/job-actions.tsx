@@ -46,7 +46,13 @@ export function JobActions({ job, size, children }: Props): ReactNode {
         </Button>
       ))}
       {job.hasResult && (
-        <Button component="a" size={size} href={`/api/v14/jobs/${job.id}/export`} download aria-label={`Download: ${job.title}`}>
+        <Button
+          component="a"
+          size={size}
+          href={`/api/v14/jobs/${job.id}/export`}
+          download
+          aria-label={`Download: ${job.title}`}
+        >
           Download
         </Button>
       )}

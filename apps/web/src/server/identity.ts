@@ -26,7 +26,8 @@ export async function visitorOf(request: Request): Promise<Visitor> {
   const actor = token ? await actorOfToken(catalog, token) : await actorOfSession(catalog, request.headers);
   if (token && !actor) throw new RefusedError("unauthenticated", "This API token is not valid.");
   if (!token && actor) checkOrigin(request);
-  return { ...(actor ?? {}), linkSecret: request.headers.get(SECRET_HEADER) || query.get(SECRET_PARAMETER) || undefined };
+  const linkSecret = request.headers.get(SECRET_HEADER) || query.get(SECRET_PARAMETER) || undefined;
+  return actor ? { ...actor, linkSecret } : { linkSecret };
 }
 
 export function asActor(visitor: Visitor): Actor {

@@ -24,9 +24,15 @@ export async function readVolumeBox(
   const voxels = allocateVoxels(box, layer.dtype);
   const unit: Vec3 = [1, 1, 1];
   for (const positions = [...bucketsIn(box, unit)]; positions.length > 0; ) {
-    const addresses = positions.splice(0, BUCKETS_PER_READ).map((position) => ({ layerId: layer.id, position, ...place }));
+    const addresses = positions
+      .splice(0, BUCKETS_PER_READ)
+      .map((position) => ({ layerId: layer.id, position, ...place }));
     for (const [index, bytes] of (await readComposed(annotation, layer, addresses, fallback)).entries())
-      if (bytes) copyBlock(blockOf(bucketBox(unit, addresses[index].position), valuesOf(layer.dtype, bytes)), blockOf(box, voxels.data));
+      if (bytes)
+        copyBlock(
+          blockOf(bucketBox(unit, addresses[index].position), valuesOf(layer.dtype, bytes)),
+          blockOf(box, voxels.data),
+        );
   }
   return voxels;
 }

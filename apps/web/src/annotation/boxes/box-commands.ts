@@ -22,7 +22,11 @@ export function boxMenu(editor: BoxEditor, workspace: WorkspaceHandle, box: Name
     { label: "Rename the box", disabled, run: rename },
     { label: isShown ? "Hide the box" : "Show the box", run: () => editor.setShown([box], !isShown) },
     { label: "Copy the box's extent", run: () => copyText("Extent", boxNumbers(box).join(",")) },
-    { label: "Export the box as TIFF", disabled: editor.session.accountObstacle, run: () => editor.session.dialog.set({ name: "tiff", boxId: box.id }) },
+    {
+      label: "Export the box as TIFF",
+      disabled: editor.session.accountObstacle,
+      run: () => editor.session.dialog.set({ name: "tiff", boxId: box.id }),
+    },
     { label: "Delete the box", disabled, run: () => editor.remove(box) },
   ];
 }

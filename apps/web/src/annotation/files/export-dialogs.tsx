@@ -27,7 +27,10 @@ const optionsOf = (things: readonly { name: string }[]): { value: string; label:
 
 function TiffForm({ session, boxId, onStarted }: FormProps & { boxId?: number }): ReactNode {
   const { dataset, scene } = useWorkspace();
-  const [layers] = useState<(LayerInfo | VolumeLayer)[]>(() => [...session.annotation.volumes.list(), ...dataset.layers]);
+  const [layers] = useState<(LayerInfo | VolumeLayer)[]>(() => [
+    ...session.annotation.volumes.list(),
+    ...dataset.layers,
+  ]);
   const [layer, setLayer] = useState(layers[0]);
   const [named] = useState(() => [...session.annotation.boxes.values()]);
   const whole: Box = "id" in layer ? layer.box : layer.boundingBox;
@@ -51,9 +54,18 @@ function TiffForm({ session, boxId, onStarted }: FormProps & { boxId?: number })
         name="box"
         label="Box"
         data={optionsOf([...named.map((box) => ({ name: boxName(box) })), { name: "The whole layer" }])}
-        defaultValue={String(Math.max(0, named.findIndex(({ id }) => id === boxId)))}
+        defaultValue={String(
+          Math.max(
+            0,
+            named.findIndex(({ id }) => id === boxId),
+          ),
+        )}
       />
-      <NativeSelect label="Layer" data={optionsOf(labelled)} onChange={({ currentTarget }) => setLayer(layers[currentTarget.selectedIndex])} />
+      <NativeSelect
+        label="Layer"
+        data={optionsOf(labelled)}
+        onChange={({ currentTarget }) => setLayer(layers[currentTarget.selectedIndex])}
+      />
       <NativeSelect key={layers.indexOf(layer)} name="mag" label="Mag" data={layer.mags.map(magName)} />
     </ActionForm>
   );
@@ -68,7 +80,9 @@ function BakeForm({ session, onStarted }: FormProps): ReactNode {
   }
   return (
     <ActionForm submitLabel="Bake" onSubmit={submit}>
-      <Text size="sm">A job writes the version on show into a new segmentation layer of {dataset.name}. The annotation stays as it is.</Text>
+      <Text size="sm">
+        A job writes the version on show into a new segmentation layer of {dataset.name}. The annotation stays as it is.
+      </Text>
       <NativeSelect name="source" label="Volume layer" data={optionsOf(layers)} />
       <TextInput name="layer" label="Name of the new layer" required data-autofocus />
     </ActionForm>
@@ -86,8 +100,19 @@ export function ExportDialogs({ session }: { session: AnnotationSession }): Reac
   }
   const form = { session, onStarted: ({ id }: { id: string }) => setJobId(id) };
   return (
-    <Modal opened onClose={close} title={asked.name === "tiff" ? "Export as TIFF" : "Bake into the dataset"} closeButtonProps={{ "aria-label": "Close" }}>
-      {jobId ? <JobFollower id={jobId} stays /> : asked.name === "tiff" ? <TiffForm {...form} boxId={asked.boxId} /> : <BakeForm {...form} />}
+    <Modal
+      opened
+      onClose={close}
+      title={asked.name === "tiff" ? "Export as TIFF" : "Bake into the dataset"}
+      closeButtonProps={{ "aria-label": "Close" }}
+    >
+      {jobId ? (
+        <JobFollower id={jobId} stays />
+      ) : asked.name === "tiff" ? (
+        <TiffForm {...form} boxId={asked.boxId} />
+      ) : (
+        <BakeForm {...form} />
+      )}
     </Modal>
   );
 }

@@ -20,7 +20,8 @@ interface Props {
 
 const lookUp = cache(
   async (id: string, linkSecret?: string): Promise<{ annotation: AnnotationInfo; visitor: Visitor }> => {
-    const visitor = { ...((await currentUser()) ?? {}), linkSecret };
+    const user = await currentUser();
+    const visitor = user ? { ...user, linkSecret } : { linkSecret };
     try {
       if (recordId.safeParse(id).success)
         return { visitor, annotation: annotationInfo(await getAnnotation(services().catalog, visitor, id)) };
