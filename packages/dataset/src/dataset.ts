@@ -169,7 +169,9 @@ export class Dataset {
       mags: [],
       additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,
-      coordinateTransformations: structuredClone(options.coordinateTransformations) as LayerProperties["coordinateTransformations"],
+      coordinateTransformations: structuredClone(
+        options.coordinateTransformations,
+      ) as LayerProperties["coordinateTransformations"],
       defaultViewConfiguration: options.defaultViewConfiguration,
     });
     await format.describeDataset(this.file.store);
