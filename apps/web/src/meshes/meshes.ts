@@ -1,6 +1,7 @@
 import { equal, isFloatDtype, MESH_FORMATS, type MeshFormat, magName } from "@lamella/geometry";
 import { createStore, labelOf, layerNamed, type ReadonlyStore, type SceneLayer } from "@lamella/scene";
 import pLimit from "p-limit";
+import { saveFile } from "../shell/save-file";
 import type { WorkspaceHandle } from "../viewer";
 import { keepSaved } from "../viewer/state/saved-view";
 import { LoadedMesh, type MeshHost, type MeshState, type MeshWish } from "./loaded-mesh";
@@ -140,10 +141,7 @@ export class Meshes {
       files.push([`${stem}_${id}.${format}`, file]);
     }
     const [download, content] = files.length === 1 ? files[0] : [`${stem}.zip`, await this.#host.run("zipOf", files)];
-    const href = URL.createObjectURL(content);
-    Object.assign(document.createElement("a"), { href, download }).click();
-    // The browser may ask where to save it before it reads it.
-    setTimeout(() => URL.revokeObjectURL(href), 600_000);
+    saveFile(download, [content], "application/octet-stream");
   }
 
   /** Whether a mesh is still to be loaded or brought up to date. */
