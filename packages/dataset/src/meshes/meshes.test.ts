@@ -123,6 +123,7 @@ test("a foreign precomputed volume brings its meshes, also unsharded or in the o
   const parts = [Uint32Array.of(3), triangle.positions, triangle.indices].map(({ buffer }) => Buffer.from(buffer));
   writeFileSync(join(layer.path, "meshes/7:0"), JSON.stringify({ fragments: ["7:0:part"] }));
   writeFileSync(join(layer.path, "meshes/7:0:part.gz"), gzipSync(Buffer.concat(parts)));
+  writeFileSync(join(layer.path, "meshes/info"), JSON.stringify({ mip: 0 }));
   const remote = await Dataset.open((await serveFolder(layer.path)).url);
   const bytes = await (await precomputedMesh(remote.layers[0], SLAB)).readFragment(0, 0);
   expect(decodeRaw(bytes)).toEqual(triangle);
@@ -137,6 +138,8 @@ test("a foreign precomputed volume brings its meshes, also unsharded or in the o
   writeFileSync(join(layer.path, "meshes/7"), encoded);
   const placed = await levelOf(await precomputedMesh(remote.layers[0], SLAB), 0);
   expect(boundsOfMesh(placed)).toEqual({ topLeft: [200, 12, 12], size: [2, 2, 0] });
+  writeFileSync(join(layer.path, "meshes/info"), JSON.stringify({ ...kind, vertex_quantization_bits: "16" }));
+  await expect(precomputedMesh(remote.layers[0], SLAB)).rejects.toThrow("info: vertex_quantization_bits");
 });
 
 test("fragments are sorted as by their interleaved bits", () => {

@@ -22,7 +22,7 @@ const multiResolutionInfo = z.looseObject({
   sharding: shardingSchema.nullish(),
 });
 const legacyInfo = z.looseObject({ "@type": z.literal("neuroglancer_legacy_mesh").optional() });
-const meshInfo = z.union([multiResolutionInfo, legacyInfo]);
+const meshInfo = z.discriminatedUnion("@type", [multiResolutionInfo, legacyInfo]);
 /** Names of files in the folder. */
 const legacyManifest = z.object({ fragments: z.array(z.string().regex(/^(?!\.)[^/\\]+$/)) });
 
