@@ -53,7 +53,9 @@ async function open(page: Page, user: User, name: string, hasCell: boolean): Pro
     });
   });
   const { id } = await user.api.annotations.create.mutate({ datasetId: dataset.id });
-  await openViewer(page, `/annotations/${id}#32,32,20,0,0.25`);
+  // Without a GPU, a frame costs as much as it has pixels.
+  await page.setViewportSize({ width: 940, height: 440 });
+  await openViewer(page, `/annotations/${id}#32,32,20,0,0.5`);
   await run(page, { type: "setDisplay", planesIn3d: "none" });
 }
 
@@ -79,7 +81,7 @@ async function expectPicture(page: Page, voxels: Vec3[], ids: bigint[], pane = "
   expect(await pixelsAt(page, pane, voxels)).toEqual(ids.map(tinted));
 }
 
-const goTo = (page: Page, [x, y, z]: Vec3, zoom = 0.25): Promise<void> =>
+const goTo = (page: Page, [x, y, z]: Vec3, zoom = 0.5): Promise<void> =>
   run(page, { type: "setCamera", position: [x + 0.5, y + 0.5, z + 0.5], zoom });
 
 /** Starts to note the colour at a place in every frame. The result ends that, and gives the colours without repeats. */
@@ -180,6 +182,7 @@ test("strokes show at once, are one step each, come back after a reload, and rea
   await previewVersion(page, 2);
   await expectPicture(page, [inRing, beside], [1n, 0n]);
   await run(page, "history.newest", { type: "setAxis", name: "t", value: 2 }, "tool.brush");
+  await setOption(page, "Brush size", 5);
   await dragThrough(page, [inRing]);
   await expectPicture(page, [onStroke, inRing], [0n, 5n]);
   await run(page, { type: "setAxis", name: "t", value: 0 });
@@ -200,6 +203,7 @@ test("strokes show at once, are one step each, come back after a reload, and rea
   );
   expect(await isLit()).toEqual([true, true]);
 
+  await page.setViewportSize({ width: 1280, height: 720 });
   const options = page.getByRole("group", { name: "Brush options" });
   await run(page, { type: "rotate", axis: [0, 0, 1], degrees: 30 });
   expect(await options.evaluate((group) => group.scrollWidth - group.clientWidth)).toBe(0);
