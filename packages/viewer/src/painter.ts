@@ -7,6 +7,7 @@ import type { MeshFrame, MeshLayer } from "./meshes/mesh-layer";
 import { Outlines } from "./outlines";
 import { paneCamera } from "./pane-camera";
 import type { SkeletonLayer } from "./skeleton/skeleton-layer";
+import { SliceMaterials } from "./slices/slice-materials";
 import type { VoxelLayer } from "./slices/voxel-layer";
 
 const GAP_COLOR = "#2e2e2e";
@@ -26,6 +27,7 @@ export interface Frame extends MeshFrame {
 
 /** Owns the WebGL context, and draws all panes in their order of passes. */
 export class Painter {
+  readonly sliceMaterials = new SliceMaterials();
   private readonly renderer: WebGLRenderer;
   private readonly outlines = new Outlines();
   private sized = "";
@@ -83,6 +85,7 @@ export class Painter {
 
   release(): void {
     this.outlines.release();
+    this.sliceMaterials.release();
   }
 
   dispose(): void {

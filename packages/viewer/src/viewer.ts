@@ -276,7 +276,7 @@ export class Viewer {
     this.closeLayers((open) => !scene.layers.some((layer) => open.suits(layer)));
     this.layers = scene.layers.map((layer) => {
       const open = this.layers.find((candidate) => candidate.suits(layer));
-      return open ?? new VoxelLayer(layer, this.scheduler.open(layer.source));
+      return open ?? new VoxelLayer(layer, this.scheduler.open(layer.source), this.painter.sliceMaterials);
     });
     this.slices = slicesOf(scene, panes, this.size, this.slices);
     const bytes = scene.layers.reduce((sum, layer) => sum + (layer.visible ? bucketBytes(layer.source) : 0), 0);

@@ -13,21 +13,17 @@ import { paneCorners, type SceneLayer } from "@lamella/scene";
 import {
   BufferAttribute,
   BufferGeometry,
-  CustomBlending,
   type Data3DTexture,
-  DoubleSide,
-  GLSL3,
   Mesh,
-  OneFactor,
   OneMinusSrcAlphaFactor,
-  RawShaderMaterial,
+  type RawShaderMaterial,
   ZeroFactor,
 } from "three";
 import type { SlicePlan } from "../buckets/layer-plan";
 import { PageTable } from "./page-table";
 import { wordsOf } from "./segment-color";
 import type { SegmentMarks } from "./segment-marks";
-import { SLICE_VERTEX_SHADER, sliceFragmentShader } from "./slice-shader";
+import type { SliceMaterials } from "./slice-materials";
 
 /** How a pass joins what is drawn already. In 3D, a plane's lowest layer must hide the planes behind it. */
 export type PassRole = "flat" | "lowestIn3d" | "upperIn3d";
@@ -38,18 +34,13 @@ export class SlicePass {
   readonly mesh: Mesh<BufferGeometry, RawShaderMaterial>;
   private mag: Mag = FINEST_MAG;
 
-  constructor(layer: SceneLayer) {
+  constructor(
+    layer: SceneLayer,
+    private readonly materials: SliceMaterials,
+  ) {
     const corners = new Float32Array([0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0]);
     const geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(corners, 3));
-    const material = new RawShaderMaterial({
-      glslVersion: GLSL3,
-      vertexShader: SLICE_VERTEX_SHADER,
-      fragmentShader: sliceFragmentShader(layer.source, layer.shader),
-      side: DoubleSide,
-      blending: CustomBlending,
-      blendSrc: OneFactor,
-    });
-    this.mesh = new Mesh(geometry.setIndex([0, 1, 2, 2, 1, 3]), material);
+    this.mesh = new Mesh(geometry.setIndex([0, 1, 2, 2, 1, 3]), materials.take(layer));
     this.mesh.frustumCulled = false;
     this.mesh.matrixAutoUpdate = false;
   }
@@ -102,7 +93,7 @@ export class SlicePass {
   dispose(): void {
     this.table.release();
     this.mesh.geometry.dispose();
-    this.mesh.material.dispose();
+    this.materials.giveBack(this.mesh.material);
   }
 
   private set(values: Record<string, unknown>): void {

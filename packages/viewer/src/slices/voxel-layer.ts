@@ -18,6 +18,7 @@ import { type LayerPlan, planLayer, type Slice, VOXEL_BIAS } from "../buckets/la
 import { Atlas } from "./atlas";
 import { ALL_ZERO, FAILED, pageEntry } from "./page-table";
 import { PLAIN_SEGMENTS, SegmentMarks } from "./segment-marks";
+import type { SliceMaterials } from "./slice-materials";
 import { type PassRole, SlicePass } from "./slice-pass";
 
 export interface LayerStatus {
@@ -54,6 +55,7 @@ export class VoxelLayer {
   constructor(
     public layer: SceneLayer,
     readonly cache: BucketCache,
+    private readonly materials: SliceMaterials,
   ) {
     this.atlas = new Atlas(layer.source);
   }
@@ -97,7 +99,7 @@ export class VoxelLayer {
     this.atlas.hold(renderer, held, held.size > 0 ? found.flat().length : 0, this.limit);
     for (const [sliceIndex, slice] of slices.entries()) {
       const { id } = slice.view.pane;
-      const pass = this.passes.get(id) ?? new SlicePass(this.layer);
+      const pass = this.passes.get(id) ?? new SlicePass(this.layer, this.materials);
       this.passes.set(id, pass);
       pass.table.fill(slice.buckets, (index) => {
         const failure = cache.failures.get(cache.keyOf(plan.level, slice.buckets[index]));
