@@ -19,6 +19,7 @@ import { leaseIds, leaseSegmentIds, releaseIds } from "./leases";
 import { Lineage } from "./lineage";
 import { NoteIndex } from "./note-index";
 import { type Answer, keys, type LeaseRecord, MissingError, type Origin } from "./records";
+import { resolveReversal } from "./reversal";
 import { stageActions, type Told } from "./stage-actions";
 import { StoredVoxels } from "./stored-voxels";
 import { Versions } from "./versions";
@@ -229,7 +230,12 @@ export class AnnotationLog extends Versions {
 
     let answer: Answer = { version };
     try {
-      const transaction = await request.prepare(group.head.annotation);
+      let transaction = await request.prepare(group.head.annotation);
+      if (transaction.kind !== "restore" && transaction.reverses) {
+        if (group.answers.size > 0) return undefined;
+        const step = { answer: await this.answerTo(author.id, transaction.reverses.id), authorId: author.id };
+        transaction = await resolveReversal(this, transaction, transaction.reverses, step);
+      }
       if (transaction.kind === "restore" && group.entries.length > 0) return undefined;
       const told =
         transaction.kind === "restore"

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Annotation, Entry, VersionNote } from "@lamella/annotation";
 import type { Fossil, Versioned } from "@lamella/fossil";
 import { type Checkout, checkOut } from "./checkout";
@@ -51,6 +52,16 @@ export abstract class Versions {
     const [first, last] = [Math.max(oldest, this.earliestVersion + 1), Math.min(newest, this.version)];
     const [records, notes] = [await this.#values(keys.log, first, last), await this.#values(keys.note, first, last)];
     return records.map((record, index) => ({ ...record, note: notes[index] })).reverse();
+  }
+
+  /** `entries` with only one in memory at a time, since each may be as large as a transaction. */
+  async *eachEntry(oldest: number, newest: number): AsyncGenerator<Entry & LogRecord> {
+    const last = Math.min(newest, this.version);
+    for (let version = Math.max(oldest, this.earliestVersion + 1); version <= last; version++) {
+      yield* await this.entries(version, version);
+      // Reads need not leave the event loop, and others must get their turn.
+      if (version % 256 === 0) await setImmediate();
+    }
   }
 
   /**

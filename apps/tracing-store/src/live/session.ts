@@ -171,14 +171,13 @@ class Session {
   }
 }
 
-/** Null if they are too many or too large. Read one at a time, since each may be as large as a message. */
+/** Null if they are too many or too large. */
 async function entriesSince(log: AnnotationLog, known: number | null): Promise<Entry[] | null> {
   if (known === null || known < log.earliestVersion || known > log.version || log.version - known > MAX_MISSED.versions)
     return null;
   const missed: Entry[] = [];
   let characters = 0;
-  for (let version = known + 1; version <= log.version; version++) {
-    const [{ note, transaction }] = await log.entries(version, version);
+  for await (const { note, transaction } of log.eachEntry(known + 1, log.version)) {
     characters += JSON.stringify(transaction).length;
     if (characters > MAX_MISSED.characters) return null;
     missed.push({ note, transaction });

@@ -13,11 +13,23 @@ export const MAX_IDS_PER_LEASE = 1_000_000;
 /** Chosen by the client. The server gives one id one answer, however often it is sent. */
 export const transactionIdSchema = z.string().regex(/^[!-~]{1,200}$/);
 
+/** The step that an undo or redo reverses, and what its client took for granted in working out the actions. */
+const reversedSchema = z.object({
+  id: transactionIdSchema,
+  /** The newest version that it had taken into account. */
+  knownVersion: idSchema,
+  /** The version that it becomes if only this client's own steps come before it. */
+  expectedVersion: idSchema,
+});
+export type Reversed = z.infer<typeof reversedSchema>;
+
 export const transactionSchema = z.discriminatedUnion("kind", [
   z.object({
     id: transactionIdSchema,
     kind: z.enum(["edit", "undo", "redo"]),
     actions: z.array(actionSchema).max(MAX_ACTIONS_PER_TRANSACTION),
+    /** Never in the log: the server settles the actions, and drops this. */
+    reverses: reversedSchema.optional(),
   }),
   z.object({
     id: transactionIdSchema,
@@ -28,6 +40,7 @@ export const transactionSchema = z.discriminatedUnion("kind", [
   }),
 ]);
 export type Transaction = z.infer<typeof transactionSchema>;
+export type Edit = Exclude<Transaction, { kind: "restore" }>;
 
 export interface Author {
   readonly id: string;

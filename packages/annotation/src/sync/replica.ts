@@ -1,18 +1,15 @@
-import { layerKey } from "../actions/layers";
 import { applyActions } from "../actions/reducer";
-import { type Action, definitionOf } from "../actions/registry";
+import type { Action } from "../actions/registry";
 import type { Annotation } from "../model/annotation";
 import { ActionError } from "../model/errors";
+import { applyTracked, touchedForOthers } from "./tracking";
 import type { Step } from "./undo-stacks";
 
-/** Applies actions, and says what undoes them and what they touched. */
-function applyTracked(annotation: Annotation, actions: readonly Action[]): { inverse: Action[]; touched: string[] } {
-  const touched: string[][] = [];
-  const inverse = applyActions(annotation, actions, (action) => {
-    touched.push(definitionOf(action).touches(annotation, action));
-  });
-  return { inverse, touched: touched.flat() };
-}
+/** The server may commit an undo or redo with other actions than it was sent. */
+const isAsSent = ({ transaction }: Step, actions: readonly Action[]): boolean =>
+  transaction.kind === "restore" ||
+  !transaction.reverses ||
+  JSON.stringify(transaction.actions) === JSON.stringify(actions);
 
 /** A client's copy of an annotation: the server's version, with the unanswered steps on top. */
 export class Replica {
@@ -35,16 +32,14 @@ export class Replica {
   /** Puts committed actions beneath the pending steps, and returns what they touched. `own` is their step, if any. */
   commit(actions: readonly Action[], own: Step | undefined): string[] {
     // The usual case: the oldest step comes back with nothing before it, and is in place already.
-    if (own?.inverse && own === this.pending[0]) {
+    if (own?.inverse && own === this.pending[0] && isAsSent(own, actions)) {
       this.pending.shift();
       return own.touched;
     }
     return this.#rebase(own ? [own] : [], () => {
       const applied = applyTracked(this.annotation, actions);
       if (own) Object.assign(own, applied);
-      // Work inside a layer keeps its maker from undoing it away.
-      const layers = actions.flatMap((action) => ("layerId" in action ? layerKey(action.layerId) : []));
-      return [...applied.touched, ...new Set(layers)];
+      return touchedForOthers(actions, applied.touched);
     });
   }
 

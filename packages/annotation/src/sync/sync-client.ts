@@ -2,35 +2,17 @@ import type { Action } from "../actions/registry";
 import { Annotation, randomUuid } from "../model/annotation";
 import { refuse } from "../model/errors";
 import type { IdKind, NextId } from "../tools/merge";
-import type { VoxelSource } from "../volume/bucket-store";
 import { bucketsNeeded, requireFewPatches } from "../volume/needed-buckets";
 import { Leases } from "./leases";
-import { Link, type LinkTiming, type LinkTransport } from "./link";
+import { Link } from "./link";
 import { LiveBuckets } from "./live-buckets";
 import { Peers } from "./peers";
 import type { Access, Entry, Presence, ServerMessage, Transaction } from "./protocol";
 import { Replica } from "./replica";
+import { reversalOf } from "./reversal";
 import { requireSendable } from "./sendable";
+import type { SyncOptions } from "./sync-options";
 import { type Direction, type Step, UndoStacks } from "./undo-stacks";
-
-/** Keeps unanswered transactions through a reload. Calls take effect in the order in which they are made. */
-export interface Outbox {
-  /** Oldest first. */
-  list(): Promise<Transaction[]>;
-  add(transaction: Transaction): void;
-  remove(id: string): void;
-}
-
-export interface SyncOptions {
-  readonly transport: LinkTransport & {
-    load(version: number): Promise<Annotation>;
-    voxels(version: number): VoxelSource;
-  };
-  readonly outbox: Outbox;
-  /** The server did not take an edit, and it has been taken back. */
-  onRefused(transaction: Transaction, reason: string): void;
-  readonly timing?: LinkTiming;
-}
 
 export type ConnectionState = "connecting" | "online" | "offline" | "no access";
 
@@ -214,13 +196,8 @@ export class SyncClient {
     this.#requireEditable();
     if (this.#stacks.peek(direction)?.transaction.kind === "restore") this.#requireOnline();
     try {
-      const { transaction, inverse, version = 0 } = this.#stacks.take(direction);
-      const id = randomUuid();
-      if (transaction.kind === "restore") {
-        this.#submit({ id, kind: "restore", version: version - 1, onlyAfter: this.version ?? 0 }, direction);
-      } else {
-        this.#submit({ id, kind: direction, actions: inverse ?? refuse("That step no longer fits") }, direction);
-      }
+      const step = this.#stacks.take(direction);
+      this.#submit(reversalOf(step, direction, this.version ?? 0, this.#replica.pending), direction);
     } finally {
       this.#changed();
     }
