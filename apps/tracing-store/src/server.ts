@@ -1,5 +1,5 @@
 import websocket from "@fastify/websocket";
-import { ActionError, MAX_MESSAGE_BYTES } from "@lamella/annotation";
+import { ActionError, MAX_MESSAGE_BYTES, MAX_SOCKET_MESSAGE_BYTES } from "@lamella/annotation";
 import { type AnnotationCatalogService, GRANT_HEADER, HISTORY_PATH, type HistoryService } from "@lamella/contracts";
 import { historyRouter, verifyGrant } from "@lamella/contracts/node";
 import type { Fossil } from "@lamella/fossil";
@@ -59,7 +59,7 @@ export async function createTracingStore({
     prefix: HISTORY_PATH,
     trpcOptions: { router: historyRouter, createContext },
   });
-  await server.register(websocket, { options: { maxPayload: MAX_MESSAGE_BYTES } });
+  await server.register(websocket, { options: { maxPayload: MAX_SOCKET_MESSAGE_BYTES } });
   await server.register(async (scope) => addLiveRoute(scope, { history, secret, onError: logError }));
   await server.register(async (scope) => addStateRoutes(scope, { history, secret, datasetOf }));
   await server.register(async (scope) => addCompatibleRoutes(scope, { history, secret, catalog, datasetOf }));

@@ -21,6 +21,7 @@ export type { NamedFile } from "./files/unzip";
 export { Annotation, type LayerHeader, randomUuid } from "./model/annotation";
 export { colorForId, makeNode, makeTree } from "./model/defaults";
 export { ActionError, refuse } from "./model/errors";
+export { listOf } from "./model/list-schema";
 export * from "./model/plain";
 export { Skeleton, type SkeletonChange } from "./model/skeleton";
 export { NONE } from "./model/slots";

@@ -3,6 +3,7 @@ import {
   idSchema,
   layerIdSchema,
   layerNameSchema,
+  listOf,
   MAX_ACTIONS_PER_TRANSACTION,
   nameSchema,
   segmentIdSchema,
@@ -15,7 +16,7 @@ import { z } from "zod";
 // WEBKNOSSOS's update actions, as its clients send them. An optional field may also be null.
 
 const share = z.number().min(0).max(1);
-const color = z.array(share).min(3).max(4);
+const color = listOf(share, { min: 3, max: 4 });
 const onLayer = z.object({ actionTracingId: z.string() });
 
 const metadataEntry = z.object({
@@ -23,18 +24,18 @@ const metadataEntry = z.object({
   stringValue: textSchema.nullish(),
   numberValue: z.number().nullish(),
   boolValue: z.boolean().nullish(),
-  stringListValue: z.array(textSchema).nullish(),
+  stringListValue: listOf(textSchema).nullish(),
 });
 
 const tree = onLayer.extend({
   id: idSchema,
   name: nameSchema,
-  branchPoints: z.array(z.object({ nodeId: idSchema, timestamp: z.number() })),
-  comments: z.array(z.object({ nodeId: idSchema, content: textSchema })),
+  branchPoints: listOf(z.object({ nodeId: idSchema, timestamp: z.number() })),
+  comments: listOf(z.object({ nodeId: idSchema, content: textSchema })),
   color: color.nullish(),
   groupId: z.int().nullish(),
   type: z.enum(["DEFAULT", "AGGLOMERATE"]).nullish(),
-  metadata: z.array(metadataEntry).nullish(),
+  metadata: listOf(metadataEntry).nullish(),
 });
 
 const node = onLayer.extend({
@@ -65,8 +66,8 @@ const MAX_GROUP_DEPTH = 100;
 
 const groupsWithin = (depth: number): z.ZodType<NestedGroup[]> =>
   depth === 0
-    ? z.array(z.never({ error: `Groups are nested more than ${MAX_GROUP_DEPTH} deep` }))
-    : z.array(
+    ? listOf(z.never({ error: `Groups are nested more than ${MAX_GROUP_DEPTH} deep` }))
+    : listOf(
         z.object({
           name: nameSchema,
           groupId: idSchema,
@@ -94,7 +95,7 @@ const camera = onLayer.extend({
   zoomLevel: z.number().positive(),
   editPositionAdditionalCoordinates: additionalCoordinatesSchema.nullish(),
 });
-const boxList = onLayer.extend({ boundingBoxes: z.array(namedBox) });
+const boxList = onLayer.extend({ boundingBoxes: listOf(namedBox) });
 const boxVisibility = onLayer.extend({ boundingBoxId: idSchema.nullish(), isVisible: z.boolean() });
 
 const int3 = z.tuple([z.int32(), z.int32(), z.int32()]).readonly();
@@ -113,7 +114,7 @@ const segment = onLayer.extend({
   color: color.nullish(),
   groupId: z.int().nullish(),
   creationTime: z.number().nullish(),
-  metadata: z.array(metadataEntry).nullish(),
+  metadata: listOf(metadataEntry).nullish(),
 });
 
 const layerParameters = z.object({
@@ -128,13 +129,12 @@ const layerParameters = z.object({
 
 const MAX_BUCKETS_PER_READ = 1024;
 
-export const bucketRequestsSchema = z
-  .array(bucket.extend({ version: idSchema.nullish() }))
-  .max(MAX_BUCKETS_PER_READ)
-  .refine(
-    (asked) => new Set(asked.map(({ version }) => version ?? null)).size <= 1,
-    "All buckets must be of one version",
-  );
+export const bucketRequestsSchema = listOf(bucket.extend({ version: idSchema.nullish() }), {
+  max: MAX_BUCKETS_PER_READ,
+}).refine(
+  (asked) => new Set(asked.map(({ version }) => version ?? null)).size <= 1,
+  "All buckets must be of one version",
+);
 
 export const valueSchemas = {
   createTree: tree.extend({
@@ -145,7 +145,7 @@ export const valueSchemas = {
   updateTree: tree.extend({ updatedId: idSchema.nullish() }),
   deleteTree: onLayer.extend({ id: idSchema }),
   mergeTree: onLayer.extend({ sourceId: idSchema, targetId: idSchema }),
-  moveTreeComponent: onLayer.extend({ sourceId: idSchema, targetId: idSchema, nodeIds: z.array(idSchema) }),
+  moveTreeComponent: onLayer.extend({ sourceId: idSchema, targetId: idSchema, nodeIds: listOf(idSchema) }),
   createNode: node,
   updateNode: node,
   deleteNode: onLayer.extend({ treeId: idSchema, nodeId: idSchema }),
@@ -191,16 +191,16 @@ export type UpdateName = keyof typeof valueSchemas;
 export type ValueOf<Name extends UpdateName> = z.infer<(typeof valueSchemas)[Name]>;
 export type Update = { [Name in UpdateName]: { name: Name; value: ValueOf<Name> } }[UpdateName];
 
-export const groupsSchema = z.array(
+export const groupsSchema = listOf(
   z
     .object({
       version: idSchema,
       transactionId: z.string().regex(/^[!-~]{1,150}$/),
       transactionGroupCount: z.int().min(1).max(10_000),
       transactionGroupIndex: idSchema,
-      actions: z
-        .array(z.object({ name: z.string(), value: z.looseObject({}).default({}) }))
-        .max(MAX_ACTIONS_PER_TRANSACTION),
+      actions: listOf(z.object({ name: z.string(), value: z.looseObject({}).default({}) }), {
+        max: MAX_ACTIONS_PER_TRANSACTION,
+      }),
       info: textSchema.nullish(),
     })
     .refine(

@@ -1,4 +1,4 @@
-import { encodeLabels, joinParts, layerIdSchema, segmentIdSchema, UNPAINTED } from "@lamella/annotation";
+import { encodeLabels, joinParts, layerIdSchema, listOf, segmentIdSchema, UNPAINTED } from "@lamella/annotation";
 import { bucketListPath, labelBucketsPath, MAX_LABEL_BUCKETS_PER_REQUEST } from "@lamella/contracts";
 import type { History } from "@lamella/history";
 import type { FastifyInstance } from "fastify";
@@ -9,7 +9,7 @@ const NOTHING_PAINTED = encodeLabels(UNPAINTED);
 
 const versionQuery = z.object({ version: versionParameter });
 const listQuery = versionQuery.extend({ layerId: layerIdSchema, segmentId: segmentIdSchema.optional() });
-const keysBody = z.array(z.string().regex(/^[^\0]{1,800}$/)).max(MAX_LABEL_BUCKETS_PER_REQUEST);
+const keysBody = listOf(z.string().regex(/^[^\0]{1,800}$/), { max: MAX_LABEL_BUCKETS_PER_REQUEST });
 
 /** Painted buckets and the segment index, at any version. */
 export function addVoxelRoutes(server: FastifyInstance, history: History): void {

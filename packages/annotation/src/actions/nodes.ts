@@ -1,14 +1,15 @@
 import { z } from "zod";
 import { refuse } from "../model/errors";
+import { listOf } from "../model/list-schema";
 import type { Skeleton } from "../model/skeleton";
 import { type Edge, edgeSchema, idSchema, nodeSchema, textSchema } from "../model/values";
 import { counted, type Definitions, overwritten, quoted } from "./definition";
 import type { Action } from "./registry";
 
 export const nodeActionSchemas = [
-  z.object({ type: z.literal("addNodes"), treeId: idSchema, nodes: z.array(nodeSchema).min(1) }),
+  z.object({ type: z.literal("addNodes"), treeId: idSchema, nodes: listOf(nodeSchema, { min: 1 }) }),
   /** With their edges, comments and branch points. */
-  z.object({ type: z.literal("removeNodes"), ids: z.array(idSchema).min(1) }),
+  z.object({ type: z.literal("removeNodes"), ids: listOf(idSchema, { min: 1 }) }),
   z.object({ type: z.literal("updateNode"), id: idSchema, changes: nodeSchema.omit({ id: true }).partial() }),
   z.object({ type: z.literal("addEdge"), edge: edgeSchema }),
   z.object({ type: z.literal("removeEdge"), edge: edgeSchema }),

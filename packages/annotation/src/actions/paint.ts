@@ -1,6 +1,7 @@
 import { add, BUCKET_EDGE, intersectBoxes, isEmptyBox, multiply, type Vec3 } from "@lamella/geometry";
 import { z } from "zod";
 import { refuse } from "../model/errors";
+import { listOf } from "../model/list-schema";
 import { additionalCoordinatesSchema } from "../model/values";
 import { requireFittingId } from "../model/volume-layers";
 import { layerIdSchema, segmentIdSchema, type VolumeHeader } from "../model/volume-values";
@@ -35,7 +36,7 @@ export const paintActionSchemas = [
      * reducer does not see, the patch must leave out the unpainted voxels that show another id.
      */
     onlyOver: segmentIdSchema.optional(),
-    patches: z.array(patchSchema).max(MAX_PATCHES),
+    patches: listOf(patchSchema, { max: MAX_PATCHES }),
   }),
 ] as const;
 

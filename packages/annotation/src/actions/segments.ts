@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Annotation } from "../model/annotation";
 import { refuse } from "../model/errors";
+import { listOf } from "../model/list-schema";
 import { groupSchema, idSchema } from "../model/values";
 import { requireFittingId } from "../model/volume-layers";
 import { layerIdSchema, type Segment, segmentIdSchema, segmentSchema } from "../model/volume-values";
@@ -10,14 +11,14 @@ const onLayer = z.object({ layerId: layerIdSchema });
 
 export const segmentActionSchemas = [
   /** Skips those that are listed, so that two people can pick the same segment. */
-  onLayer.extend({ type: z.literal("addSegments"), segments: z.array(segmentSchema) }),
+  onLayer.extend({ type: z.literal("addSegments"), segments: listOf(segmentSchema) }),
   onLayer.extend({
     type: z.literal("updateSegment"),
     id: segmentIdSchema,
     changes: segmentSchema.omit({ id: true }).partial(),
   }),
   /** From the list; their voxels stay. Skips those that are not listed. */
-  onLayer.extend({ type: z.literal("removeSegments"), ids: z.array(segmentIdSchema) }),
+  onLayer.extend({ type: z.literal("removeSegments"), ids: listOf(segmentIdSchema) }),
   onLayer.extend({ type: z.literal("setSegmentGroup"), group: groupSchema }),
   /** The group must be empty. */
   onLayer.extend({ type: z.literal("removeSegmentGroup"), id: idSchema }),

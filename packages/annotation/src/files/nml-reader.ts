@@ -2,7 +2,14 @@ import { add, type LengthUnit, parseUnit, type Vec3 } from "@lamella/geometry";
 import { counted } from "../actions/definition";
 import { Annotation } from "../model/annotation";
 import { colorForId, makeTree } from "../model/defaults";
-import { type NamedBox, namedBoxSchema, type StartView, textSchema, treeSchema } from "../model/values";
+import {
+  metadataEntrySchema,
+  type NamedBox,
+  namedBoxSchema,
+  type StartView,
+  textSchema,
+  treeSchema,
+} from "../model/values";
 import {
   checked,
   colorChannel,
@@ -182,7 +189,7 @@ class NmlReader {
   #readMetadata(element: XmlElement): void {
     const owner = element.parent?.parent;
     if (owner?.name !== "thing") return;
-    const entry = checked(element, treeSchema.shape.metadata.element, readMetadataEntry(element));
+    const entry = checked(element, metadataEntrySchema, readMetadataEntry(element));
     this.#skeleton.tree(owner.id("id")).metadata.push(entry);
   }
 

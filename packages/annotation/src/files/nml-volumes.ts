@@ -1,5 +1,5 @@
 import type { Action } from "../actions/registry";
-import { type Group, groupSchema, nameSchema } from "../model/values";
+import { type Group, groupSchema, metadataEntrySchema, nameSchema } from "../model/values";
 import {
   LABEL_DTYPES,
   type LabelDtype,
@@ -53,9 +53,7 @@ export class NmlVolumes {
     else if (element.name === "segment") this.#readSegment(element, volume);
     else if (element.name === "group") this.#readGroup(element, volume);
     else if (element.name === "metadataentry" && element.parent?.parent?.name === "segment")
-      volume.segments
-        .at(-1)
-        ?.metadata.push(checked(element, segmentSchema.shape.metadata.element, readMetadataEntry(element)));
+      volume.segments.at(-1)?.metadata.push(checked(element, metadataEntrySchema, readMetadataEntry(element)));
   }
 
   #readVolume(element: XmlElement): void {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { listOf } from "./list-schema";
 
 const MAX_NAME_LENGTH = 4096;
 export const MAX_TEXT_LENGTH = 100_000;
@@ -14,15 +15,17 @@ const share = z.number().min(0).max(1);
 export const colorSchema = z.tuple([share, share, share]).readonly();
 export type Color = z.infer<typeof colorSchema>;
 
-export const metadataSchema = z.array(
-  z.object({ key: nameSchema, value: z.union([textSchema, z.number(), z.boolean(), z.array(textSchema)]) }),
-);
+export const metadataEntrySchema = z.object({
+  key: nameSchema,
+  value: z.union([textSchema, z.number(), z.boolean(), listOf(textSchema)]),
+});
+export const metadataSchema = listOf(metadataEntrySchema);
 export type Metadata = z.infer<typeof metadataSchema>;
 
+export const axisNameSchema = z.string().regex(/^[\p{L}\p{N}_.-]{1,64}$/u);
+
 /** Where something lies along the axes beyond x, y and z. */
-export const additionalCoordinatesSchema = z
-  .array(z.object({ name: z.string().regex(/^[\p{L}\p{N}_.-]{1,64}$/u), value: z.number() }))
-  .max(16);
+export const additionalCoordinatesSchema = listOf(z.object({ name: axisNameSchema, value: z.number() }), { max: 16 });
 export type AdditionalCoordinates = z.infer<typeof additionalCoordinatesSchema>;
 
 export const nodeSchema = z.object({

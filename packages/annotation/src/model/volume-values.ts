@@ -1,7 +1,9 @@
 import { AXES, BUCKET_EDGE, dtypeBytes, type Mag } from "@lamella/geometry";
 import { z } from "zod";
+import { listOf } from "./list-schema";
 import {
   additionalCoordinatesSchema,
+  axisNameSchema,
   boxSchema,
   colorSchema,
   idSchema,
@@ -47,27 +49,22 @@ export const volumeHeaderSchema = z.object({
   /** The dataset's segmentation layer that shows wherever nothing is painted. */
   fallbackLayer: nameSchema.nullable(),
   /** Segments of the fallback layer that count as erased, wherever they are. Sorted as text. */
-  erasedIds: z.array(segmentIdSchema),
+  erasedIds: listOf(segmentIdSchema),
   /** Finest first. The finest is the truth, and the others are derived from it. */
-  mags: z
-    .array(magSchema)
-    .min(1)
-    .max(64)
-    .refine(
-      (mags) => mags.every((mag, level) => level === 0 || isNextMag(mags[level - 1], mag)),
-      "Each mag must be 1 to 32 times as coarse as the one before it, along every axis",
-    ),
+  mags: listOf(magSchema, { min: 1, max: 64 }).refine(
+    (mags) => mags.every((mag, level) => level === 0 || isNextMag(mags[level - 1], mag)),
+    "Each mag must be 1 to 32 times as coarse as the one before it, along every axis",
+  ),
   /** In voxels of mag 1. */
   box: boxSchema,
   /** The upper bound is not included. */
-  additionalAxes: z
-    .array(
-      z.object({
-        name: additionalCoordinatesSchema.element.shape.name,
-        bounds: z.tuple([z.int(), z.int()]).readonly(),
-      }),
-    )
-    .max(8),
+  additionalAxes: listOf(
+    z.object({
+      name: axisNameSchema,
+      bounds: z.tuple([z.int(), z.int()]).readonly(),
+    }),
+    { max: 8 },
+  ),
   /** New ids lie above this, and above all that were ever painted or listed. */
   largestSegmentId: segmentIdSchema,
   /** The active segment of someone who has no view of their own. */

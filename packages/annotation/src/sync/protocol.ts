@@ -2,12 +2,17 @@ import type { Vec3 } from "@lamella/geometry";
 import { z } from "zod";
 import { actionSchema } from "../actions/registry";
 import type { LayerHeader } from "../model/annotation";
+import { listOf } from "../model/list-schema";
 import { additionalCoordinatesSchema, idSchema, vec3Schema } from "../model/values";
 import { layerIdSchema, segmentIdSchema } from "../model/volume-values";
 import { ID_KINDS, type IdKind } from "../tools/merge";
 
 export const MAX_ACTIONS_PER_TRANSACTION = 1_000_000;
 export const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
+/** What a socket takes in one piece, also before the hello. Larger commits go in parts. */
+export const MAX_SOCKET_MESSAGE_BYTES = 2 ** 20;
+/** Later ones are sent again like the rest, and answered with `repeated` if they were committed. */
+export const MAX_PENDING_IN_HELLO = 10_000;
 export const MAX_IDS_PER_LEASE = 1_000_000;
 
 /** Chosen by the client. The server gives one id one answer, however often it is sent. */
@@ -27,7 +32,7 @@ export const transactionSchema = z.discriminatedUnion("kind", [
   z.object({
     id: transactionIdSchema,
     kind: z.enum(["edit", "undo", "redo"]),
-    actions: z.array(actionSchema).max(MAX_ACTIONS_PER_TRANSACTION),
+    actions: listOf(actionSchema, { max: MAX_ACTIONS_PER_TRANSACTION }),
     /** Never in the log: the server settles the actions, and drops this. */
     reverses: reversedSchema.optional(),
   }),
@@ -95,7 +100,7 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
     type: z.literal("hello"),
     grant: z.string(),
     version: idSchema.nullable(),
-    pending: z.array(transactionIdSchema),
+    pending: listOf(transactionIdSchema, { max: MAX_PENDING_IN_HELLO }),
   }),
   /** Replaces the grant before it expires. Answered with `access`, so it also shows that the line is alive. */
   z.object({ type: z.literal("grant"), grant: z.string() }),
@@ -110,8 +115,8 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
   /** Hands back unused ids, which keeps ids short. */
   z.object({
     type: z.literal("release"),
-    ranges: z.array(idRangeSchema).max(100),
-    segments: z.array(segmentIdRangeSchema).max(10_000).optional(),
+    ranges: listOf(idRangeSchema, { max: 100 }),
+    segments: listOf(segmentIdRangeSchema, { max: 10_000 }).optional(),
   }),
 ]);
 export type ClientMessage = z.infer<typeof clientMessageSchema>;

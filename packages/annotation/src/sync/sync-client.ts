@@ -7,7 +7,14 @@ import { Leases } from "./leases";
 import { Link } from "./link";
 import { LiveBuckets } from "./live-buckets";
 import { Peers } from "./peers";
-import type { Access, Entry, Presence, ServerMessage, Transaction } from "./protocol";
+import {
+  type Access,
+  type Entry,
+  MAX_PENDING_IN_HELLO,
+  type Presence,
+  type ServerMessage,
+  type Transaction,
+} from "./protocol";
 import { Replica } from "./replica";
 import { reversalOf } from "./reversal";
 import { requireSendable } from "./sendable";
@@ -38,7 +45,8 @@ export class SyncClient {
   readonly #link: Link;
 
   constructor(private readonly options: SyncOptions) {
-    const pendingIds = (): string[] => this.#replica.pending.map((step) => step.transaction.id);
+    const pendingIds = (): string[] =>
+      this.#replica.pending.slice(0, MAX_PENDING_IN_HELLO).map((step) => step.transaction.id);
     this.#link = new Link(
       {
         connect: (events) => options.transport.connect(events),
