@@ -10,7 +10,7 @@ export class Leases {
   readonly segmentIds = new SegmentIdPool();
 
   isStocked({ volumes }: Annotation): boolean {
-    return this.ids.isStocked && volumes.list().every((layer) => this.segmentIds.isStocked(layer.id));
+    return this.ids.isStocked && volumes.list().every((layer) => this.segmentIds.isStocked(layer));
   }
 
   /** Scripts on the compatible routes choose their own ids, and know nothing of leases: those are skipped. */

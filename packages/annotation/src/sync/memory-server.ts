@@ -85,7 +85,8 @@ export class MemoryServer {
       answer({ type: "lease", kind, first, end: first + count });
     } else if (message.type === "leaseSegments") {
       const { layerId, count, above } = message;
-      const first = this.#nextSegmentIds.get(layerId) ?? this.#largestId(layerId, BigInt(above)) + 1n;
+      const next = this.#nextSegmentIds.get(layerId) ?? 0n;
+      const first = next > BigInt(above) ? next : this.#largestId(layerId, BigInt(above)) + 1n;
       this.#nextSegmentIds.set(layerId, first + BigInt(count));
       answer({ type: "segmentLease", layerId, first: String(first), end: String(first + BigInt(count)) });
     }

@@ -12,14 +12,20 @@ interface Range {
   readonly end: bigint;
 }
 
+/** The layer's largest id may have been raised since the range was leased. */
+function firstFree({ first }: Range, { largestSegmentId }: VolumeLayer): bigint {
+  const largest = BigInt(largestSegmentId);
+  return first > largest ? first : largest + 1n;
+}
+
 /** The segment ids that the server has leased to one client, layer by layer. */
 export class SegmentIdPool {
   #ranges: Range[] = [];
   readonly #asked = new Set<string>();
   readonly #wanted = new Map<string, number>();
 
-  isStocked(layerId: string): boolean {
-    return this.#available(layerId) >= Math.max(1, this.#wanted.get(layerId) ?? 0);
+  isStocked(layer: VolumeLayer): boolean {
+    return this.#available(layer) >= Math.max(1, this.#wanted.get(layer.id) ?? 0);
   }
 
   /** Raises the stock for one large edit. */
@@ -31,7 +37,7 @@ export class SegmentIdPool {
   requests(layers: readonly VolumeLayer[]): { layerId: string; count: number; above: string }[] {
     return layers.flatMap((layer) => {
       const wanted = this.#wanted.get(layer.id) ?? 0;
-      if (this.#asked.has(layer.id) || this.#available(layer.id) >= Math.max(wanted, leaseSize(layer) / 2)) return [];
+      if (this.#asked.has(layer.id) || this.#available(layer) >= Math.max(wanted, leaseSize(layer) / 2)) return [];
       this.#asked.add(layer.id);
       return [
         {
@@ -55,8 +61,9 @@ export class SegmentIdPool {
   /** Skips listed ids: people type ids and scripts choose their own, and neither knows of leases. */
   take(layer: VolumeLayer): bigint {
     this.#wanted.delete(layer.id);
-    for (const range of this.#ranges) {
-      while (range.layerId === layer.id && range.first < range.end) {
+    for (const range of this.#usable(layer)) {
+      range.first = firstFree(range, layer);
+      while (range.first < range.end) {
         if (range.first > largestIdOf(layer.dtype))
           refuse(`No new id is left in the layer “${layer.name}”, whose type is ${layer.dtype}. Type a free one`);
         const id = range.first++;
@@ -73,10 +80,11 @@ export class SegmentIdPool {
     return ranges.map(({ layerId, first, end }) => ({ layerId, first: String(first), end: String(end) }));
   }
 
-  #available(layerId: string): number {
-    return this.#ranges.reduce(
-      (sum, range) => sum + (range.layerId === layerId ? Number(range.end - range.first) : 0),
-      0,
-    );
+  #usable(layer: VolumeLayer): Range[] {
+    return this.#ranges.filter((range) => range.layerId === layer.id && firstFree(range, layer) < range.end);
+  }
+
+  #available(layer: VolumeLayer): number {
+    return this.#usable(layer).reduce((sum, range) => sum + Number(range.end - firstFree(range, layer)), 0);
   }
 }

@@ -244,14 +244,11 @@ export class Painter {
 
   async #freeId(layerId: string): Promise<bigint> {
     const { sync } = this.state.session;
-    for (;;) {
-      await sync.reserveSegmentIds(layerId);
-      const [id, layer] = [sync.nextSegmentId(layerId), sync.annotation.volumes.layer(layerId)];
-      if (this.risksTakenIds(layer))
-        notice(`The id ${id} may be taken. Give the largest id of “${layer.name}” under Layers`);
-      // The largest id may have been raised since these ids were leased.
-      if (id > BigInt(layer.largestSegmentId)) return id;
-    }
+    await sync.reserveSegmentIds(layerId);
+    const [id, layer] = [sync.nextSegmentId(layerId), sync.annotation.volumes.layer(layerId)];
+    if (this.risksTakenIds(layer))
+      notice(`The id ${id} may be taken. Give the largest id of “${layer.name}” under Layers`);
+    return id;
   }
 
   #touch(slice: TouchedSlice): void {
