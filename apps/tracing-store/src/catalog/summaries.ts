@@ -29,9 +29,9 @@ export async function duplicate(
   history: History,
   source: AnnotationLog,
   copyId: string,
-  version: number,
+  options: { version: number; keepHistory?: boolean },
 ): Promise<AnnotationSummary> {
-  if (!(await history.duplicate(source, copyId, { version })))
+  if (!(await history.duplicate(source, copyId, options)))
     throw new HttpError(409, `Annotation ${copyId} exists already`);
   return history.use(copyId, (copy) =>
     copy.withNewest((annotation, note) => summarize(copyId, annotation, { ...note, time: Date.now() })),

@@ -27,7 +27,7 @@ const MAX_LISTED_VERSIONS = 100_000;
 const tokenQuery = z.object({ token: z.string().optional() });
 const rangeQuery = z.object({ oldestVersion: versionParameter, newestVersion: versionParameter });
 
-const duplicateQuery = z.object({ newAnnotationId: recordId });
+const duplicateQuery = z.object({ newAnnotationId: recordId, keepHistory: z.stringbool().default(true) });
 
 function tokenOf(request: FastifyRequest): string {
   const token = request.headers["x-auth-token"] ?? parseOr400(tokenQuery, request.query).token;
@@ -99,10 +99,12 @@ export function addCompatibleRoutes(server: FastifyInstance, options: Options): 
 
   server.post("/tracings/annotation/:id/duplicate", (request, reply) =>
     history.use(annotationIdOf(request), async (log) => {
-      const [{ newAnnotationId }, version] = [parseOr400(duplicateQuery, request.query), versionAsked(log, request)];
-      const summary = await duplicate(history, log, newAnnotationId, version);
+      const { newAnnotationId, keepHistory } = parseOr400(duplicateQuery, request.query);
+      const version = versionAsked(log, request);
+      const summary = await duplicate(history, log, newAnnotationId, { version, keepHistory });
       await catalog.recordDuplicate({ token: tokenOf(request), sourceId: log.id, summary });
-      const message = annotationProto(await log.read(version), version, log.earliestVersion);
+      const earliest = await history.use(newAnnotationId, async (copy) => copy.earliestVersion);
+      const message = annotationProto(await log.read(version), version, earliest);
       return reply.type(PROTOBUF).send(message);
     }),
   );

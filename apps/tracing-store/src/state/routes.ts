@@ -39,7 +39,7 @@ export function addStateRoutes(
   server.post(copyPath(":id"), (request) =>
     history.use(annotationIdOf(request), (log) => {
       const { copyId, version = log.version } = parseOr400(copyQuery, request.query);
-      return duplicate(history, log, copyId, version);
+      return duplicate(history, log, copyId, { version });
     }),
   );
 
