@@ -64,7 +64,11 @@ export async function recordAnnotation(
     id,
     datasetId,
     sources = [],
-  }: { readonly id: string; readonly datasetId: string; readonly sources?: readonly AnnotationRecord[] },
+  }: {
+    readonly id: string;
+    readonly datasetId: string;
+    readonly sources?: readonly Pick<AnnotationRecord, "visibility">[];
+  },
   copy: AnnotationCopy,
 ): Promise<void> {
   const visibility = sources.some((source) => source.visibility === "private") ? "private" : "organization";

@@ -2,10 +2,27 @@ import { ActionError, mergeAll } from "@lamella/annotation";
 import { type Actor, type AnnotationRecord, getAnnotation, RefusedError } from "@lamella/catalog";
 import { recordId } from "@lamella/contracts";
 import { z } from "zod";
+import { asRefusal } from "../server/http";
 import type { Services } from "../server/services";
 import { createAnnotation, readAnnotation } from "./tracing-store";
 
-export const mergeIdsSchema = z.array(recordId).min(1).max(100);
+export const MAX_MERGED = 100;
+export const mergeIdsSchema = z.array(recordId).min(1).max(MAX_MERGED);
+
+/** One that the actor may no longer read counts as private, so that work on a merged view can still be kept. */
+export const visibilitiesOf = (
+  { catalog }: Services,
+  actor: Actor,
+  ids: readonly string[],
+): Promise<Pick<AnnotationRecord, "visibility">[]> =>
+  Promise.all(
+    ids.map((id) =>
+      getAnnotation(catalog, actor, id).catch((error: unknown) => {
+        if (asRefusal(error)?.refusal !== "not-found") throw error;
+        return { visibility: "private" as const };
+      }),
+    ),
+  );
 
 /** The records of annotations that the actor may read and that can be merged. */
 export async function mergeableAnnotations(

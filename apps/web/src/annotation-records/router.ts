@@ -7,7 +7,7 @@ import { router, userProcedure, visitorProcedure } from "../api/procedures";
 import { listInput } from "../lists/list-input";
 import { annotationGrant, annotationInfo } from "./annotation-info";
 import { importAnnotation } from "./import";
-import { mergeAnnotations, mergeIdsSchema } from "./merge";
+import { MAX_MERGED, mergeAnnotations, mergeIdsSchema, visibilitiesOf } from "./merge";
 import { createAnnotation, duplicateAnnotation } from "./tracing-store";
 
 const coordinate = z
@@ -49,17 +49,22 @@ export const annotationsRouter = router({
       return annotationGrant(await getAnnotation(ctx.catalog, ctx.visitor, input.id), ctx.visitor, ctx.config.secret);
     }),
 
-  /** `position`, in voxels, is where the annotation opens. */
+  /** `position`, in voxels, is where the annotation opens. `sourceIds` are those whose content it is going to get. */
   create: userProcedure
     .input(
-      z.object({ datasetId: recordId, position: z.tuple([coordinate, coordinate, coordinate]).readonly().optional() }),
+      z.object({
+        datasetId: recordId,
+        position: z.tuple([coordinate, coordinate, coordinate]).readonly().optional(),
+        sourceIds: z.array(recordId).max(MAX_MERGED).readonly().default([]),
+      }),
     )
     .mutation(async ({ ctx, input }) => {
       const dataset = await getReadyDataset(ctx.catalog, ctx.actor, input.datasetId);
       const annotation = new Annotation();
       const position = input.position ? floor(input.position) : null;
       annotation.properties.startView = { ...annotation.properties.startView, position };
-      return { id: await createAnnotation(ctx, ctx.actor, dataset.id, annotation) };
+      const sources = await visibilitiesOf(ctx, ctx.actor, input.sourceIds);
+      return { id: await createAnnotation(ctx, ctx.actor, dataset.id, annotation, sources) };
     }),
 
   /** At a version, by default the newest, with the history up to it. */

@@ -36,7 +36,7 @@ export async function createAnnotation(
   actor: Actor,
   datasetId: string,
   annotation: Annotation,
-  sources: readonly AnnotationRecord[] = [],
+  sources: readonly Pick<AnnotationRecord, "visibility">[] = [],
 ): Promise<string> {
   const id = newRecordId();
   const summary = await createStoredAnnotation(accessAsService(config), { id, annotation, author: actor }).catch(

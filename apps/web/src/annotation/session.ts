@@ -52,6 +52,8 @@ export class AnnotationSession {
     /** Undefined for a guest. */
     readonly userId: string | undefined,
     inMemory?: MemoryServer,
+    /** The annotations that a merged view was made of. */
+    readonly sourceIds: readonly string[] = [],
   ) {
     this.isUnsaved = inMemory !== undefined;
     this.store = new StoreConnection(id, userId);

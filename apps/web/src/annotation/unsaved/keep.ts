@@ -24,7 +24,7 @@ export function keep(session: AnnotationSession, datasetId: string): Promise<voi
       ...(await mergeVolumeActions(blank, source, { relabel: false, nextId, segmentIds: async () => [] })),
     ];
     const transaction = requireSendable({ id: randomUuid(), kind: "edit", actions });
-    const { id } = await api.annotations.create.mutate({ datasetId });
+    const { id } = await api.annotations.create.mutate({ datasetId, sourceIds: session.sourceIds });
     const outbox = new BrowserOutbox(session.userId, id, () => undefined);
     outbox.add(transaction);
     await outbox.written();

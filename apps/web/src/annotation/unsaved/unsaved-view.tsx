@@ -21,6 +21,7 @@ interface Props {
 /** An annotation that exists only in this page. */
 export function UnsavedView({ user, dataset, ids = [], relabel = true }: Props): ReactNode {
   const [session, setSession] = useState<AnnotationSession>();
+  const [sourceIds] = useState(ids);
   const content = useQuery({
     queryKey: ["unsaved", ids, relabel],
     queryFn: async () =>
@@ -37,10 +38,10 @@ export function UnsavedView({ user, dataset, ids = [], relabel = true }: Props):
   });
   useEffect(() => {
     if (!content.data) return undefined;
-    const opened = new AnnotationSession("unsaved", user.id, new MemoryServer(content.data, user));
+    const opened = new AnnotationSession("unsaved", user.id, new MemoryServer(content.data, user), sourceIds);
     setSession(opened);
     return opened.open();
-  }, [content.data, user]);
+  }, [content.data, user, sourceIds]);
   if (content.isError) return <NoticePage title="These annotations cannot be merged" text={content.error.message} />;
   if (!session) return <Waiting text="Loading" />;
   return <SessionView session={session} owner={user.name} dataset={dataset} views={unsavedViews} />;
