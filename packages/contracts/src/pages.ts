@@ -8,8 +8,8 @@ export const annotationPath = (id: string): string => `/annotations/${id}`;
 
 export const sandboxPath: typeof datasetPath = (dataset) => datasetPath(dataset).replace(/view$/, "sandbox");
 
-export const mergedViewPath = (ids: readonly string[], relabel: boolean): string =>
-  `/annotations/merged?ids=${ids.join()}&relabel=${relabel}`;
+export const mergedViewPath = (ids: readonly string[], relabel: boolean, query: Record<string, string> = {}): string =>
+  `/annotations/merged?ids=${ids.join()}&${new URLSearchParams({ relabel: String(relabel), ...query })}`;
 
 export const shortLinkPath = (key: string): string => `/links/${key}`;
 

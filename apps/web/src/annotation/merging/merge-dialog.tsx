@@ -5,6 +5,7 @@ import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useMutation, useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { api, useTRPC } from "../../api/client";
+import { secretQuery } from "../../api/link-secret";
 import { notice } from "../../viewer";
 import { StoreConnection } from "../saving/store-connection";
 import type { AnnotationSession } from "../session";
@@ -52,7 +53,7 @@ function MergeForm({ session, onDone }: { session: AnnotationSession; onDone(): 
       const all = [session.id, ...ids];
       const path =
         target === "view"
-          ? mergedViewPath(all, relabel)
+          ? mergedViewPath(all, relabel, secretQuery())
           : annotationPath((await api.annotations.merge.mutate({ ids: all, relabel })).id);
       location.assign(path + location.hash);
     },

@@ -1,4 +1,5 @@
 import { getReadyDataset } from "@lamella/catalog";
+import { SECRET_PARAMETER } from "@lamella/contracts";
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { UnsavedView } from "../../../annotation/unsaved/unsaved-view";
@@ -16,7 +17,8 @@ export default async function MergedPage({
 }: {
   searchParams: Promise<Record<string, unknown>>;
 }): Promise<ReactNode> {
-  const [user, query] = [await requireUser(), await searchParams];
+  const query = await searchParams;
+  const user = { ...(await requireUser()), linkSecret: query[SECRET_PARAMETER]?.toString() };
   try {
     const records = await mergeableAnnotations(services(), user, mergeIdsSchema.parse(String(query.ids).split(",")));
     const dataset = datasetInfo(await getReadyDataset(services().catalog, user, records[0].datasetId));
