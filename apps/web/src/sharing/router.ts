@@ -3,6 +3,7 @@ import { recordId } from "@lamella/contracts";
 import { z } from "zod";
 import { router, userProcedure } from "../api/procedures";
 import { viewKeySchema } from "../views/router";
+import { linkTarget } from "./link-target";
 
 const annotation = z.object({ id: recordId });
 
@@ -22,7 +23,7 @@ const changes = z
 const pagePath = z
   .string()
   .max(8000)
-  .regex(/^\/(annotations|datasets)\/[!-~]*$/, "A short link leads to an annotation or a dataset of this server");
+  .refine((path) => linkTarget(path) !== undefined, "A short link leads to an annotation or a dataset of this server");
 
 export const sharingRouter = router({
   get: userProcedure.input(annotation).query(({ ctx, input }) => getSharing(ctx.catalog, ctx.actor, input.id)),
