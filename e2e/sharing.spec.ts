@@ -75,6 +75,39 @@ test("who may read and edit follows visibility, teams, links, the lock and the a
   expect(totals).toEqual([0, 1]);
 });
 
+test("a merge has the trees of all, and it and a kept merged view are private if a source is", async ({
+  server,
+  user,
+}) => {
+  const { id: datasetId } = await server.addDataset("for-merging", writeSmallDataset);
+  const withNodeAt = async (x: number): Promise<string> => {
+    const form = new FormData();
+    const nml = `<things><parameters/><thing id="1"><nodes><node id="1" x="${x}" y="2" z="3"/></nodes></thing></things>`;
+    form.set("datasetId", datasetId);
+    form.set("file", new File([nml], "tree.nml"));
+    const outcome = await user.api.annotations.import.mutate(form);
+    return outcome.status === "imported" ? outcome.id : outcome.reason;
+  };
+  const ids = [await withNodeAt(11), await withNodeAt(22)];
+  const visibilities = async (): Promise<string[]> => {
+    const made = [
+      await user.api.annotations.create.mutate({ datasetId, sourceIds: ids }),
+      await user.api.annotations.merge.mutate({ ids }),
+    ];
+    return Promise.all(made.map(async (one) => (await user.api.annotations.get.query(one)).visibility));
+  };
+
+  const merged = await user.api.annotations.merge.mutate({ ids });
+  const nml = await (await user.fetch(`/api/v14/annotations/${merged.id}/download`)).text();
+  expect(Array.from(nml.matchAll(/<node [^>]*?\bx="(\d+)/g), ([, x]) => x).sort()).toEqual(["11", "22"]);
+  expect(await visibilities()).toEqual(["organization", "organization"]);
+  await user.api.sharing.change.mutate({ id: ids[1], changes: { visibility: "private" } });
+  expect(await visibilities()).toEqual(["private", "private"]);
+  const other = await server.addUser();
+  const kept = await other.api.annotations.create.mutate({ datasetId, sourceIds: ids });
+  expect((await other.api.annotations.get.query(kept)).visibility, "a source is no longer shared").toBe("private");
+});
+
 test("a guest opens a short link to a secret one with the whole view, until it is revoked", async ({
   server,
   user,
