@@ -50,7 +50,9 @@ export function mergeActions(target: Annotation, source: Annotation, nextId: Nex
     });
   }
   const renumbering = (kind: IdKind): ((id: number) => number) => {
-    const ids = [...idsInUse(source, kind)].sort((a, b) => a - b);
+    // Groups of segments get their ids with their layers.
+    const own = kind === "group" ? skeleton.groups.list().map(({ id }) => id) : idsInUse(source, kind);
+    const ids = [...own].sort((a, b) => a - b);
     const renumbered = new Map(ids.map((id) => [id, nextId(kind)]));
     return (id) => renumbered.get(id) ?? id;
   };
