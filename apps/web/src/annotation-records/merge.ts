@@ -1,7 +1,8 @@
 import { ActionError, mergeAll } from "@lamella/annotation";
-import { type Actor, type AnnotationRecord, getAnnotation, RefusedError } from "@lamella/catalog";
+import { type Actor, type AnnotationRecord, getAnnotation, getReadyDataset, RefusedError } from "@lamella/catalog";
 import { recordId } from "@lamella/contracts";
 import { z } from "zod";
+import { datasetInfo } from "../datasets/dataset-info";
 import { asRefusal } from "../server/http";
 import type { Services } from "../server/services";
 import { createAnnotation, readAnnotation } from "./tracing-store";
@@ -48,7 +49,8 @@ export async function mergeAnnotations(
     id,
     load: async () => (await readAnnotation(services.config, id)).annotation,
   }));
-  const merged = await mergeAll(sources, relabel).catch((error: Error) => {
+  const { layers } = datasetInfo(await getReadyDataset(services.catalog, actor, records[0].datasetId));
+  const merged = await mergeAll(sources, { relabel, datasetLayers: layers }).catch((error: Error) => {
     throw error instanceof ActionError ? new RefusedError("invalid", error.message) : error;
   });
   return createAnnotation(services, actor, records[0].datasetId, merged, records);

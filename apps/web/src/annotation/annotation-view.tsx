@@ -144,7 +144,12 @@ function LoadedView({ session, dataset, owner, mayShare = false, views }: Props)
         extension={extension}
         onReady={connect}
       />
-      <MergeDialog session={session} isOpen={dialog === "merge"} onClose={() => session.dialog.set(undefined)} />
+      <MergeDialog
+        session={session}
+        datasetLayers={dataset.layers}
+        isOpen={dialog === "merge"}
+        onClose={() => session.dialog.set(undefined)}
+      />
       <ShareDialog
         id={dialog === "share" ? session.id : undefined}
         onClose={() => session.dialog.set(undefined)}

@@ -147,7 +147,7 @@ test.each([
     ]);
     const merged = await mergeAll(
       [a, b].map((source) => ({ id: "abcdef", load: async () => source })),
-      relabel,
+      { relabel, datasetLayers: [] },
     );
     const { volumeLayers, boxes } = toPlain(merged);
     expect(await firstRow(merged, 6, volumeLayers[0].id)).toEqual(voxels);
@@ -161,7 +161,7 @@ test("a layer over another fallback layer is merged in beside the first", async 
   applyActions(b, [paintBox("v", row(0, 1), 0n), paintBox("v", row(1, 1), 9n)]);
   const merged = await mergeAll(
     [a, b].map((source) => ({ id: "abcdef", load: async () => source })),
-    true,
+    { relabel: true, datasetLayers: [] },
   );
   const [first, second] = merged.volumes.list();
   expect([first.name, second.name, await firstRow(merged, 3, second.id)]).toEqual(["Volume", "Volume 2", [0, 9, -1]]);

@@ -119,7 +119,7 @@ async function addVolume(annotation: Annotation, declared: DeclaredVolume, conte
 
 /**
  * Gives an imported annotation the volume layers that its NMLs declare, one list for each NML, and returns notices.
- * The layers of later NMLs are merged in, with new ids unless they lie over a fallback layer.
+ * The layers of later NMLs are merged in, with new ids for all segments but those of a fallback layer.
  */
 export async function addDeclaredVolumes(
   annotation: Annotation,
@@ -136,8 +136,7 @@ export async function addDeclaredVolumes(
         throw new AnnotationFileError(declared.archive?.name ?? `The layer “${declared.name}”`, error.message);
       });
     }
-    if (own !== annotation)
-      await mergeInto(annotation, own, { relabel: own.volumes.list().every((layer) => layer.fallbackLayer === null) });
+    if (own !== annotation) await mergeInto(annotation, own, { relabel: true, datasetLayers });
   }
   return context.notices;
 }

@@ -7,11 +7,25 @@ import { headerOf, type VolumeLayer } from "../model/volume-layers";
 import { compareIds } from "../model/volume-values";
 import { segmentIdsIn } from "../volume/runs";
 import { countingIds, mergeActions, type NextId } from "./merge";
-import { freeLayerName, readInBatches, repaintActions } from "./volumes";
+import {
+  type DatasetLayer,
+  freeLayerName,
+  largestFallbackId,
+  raiseLargestIdActions,
+  readInBatches,
+  repaintActions,
+} from "./volumes";
 
-export interface VolumeMerge {
-  /** Gives the source's segments new ids where they join an existing layer. Without it, equal ids become one segment. */
+export interface MergeRules {
+  /**
+   * Gives the source's segments new ids where they join an existing layer, apart from those of its fallback layer.
+   * Without it, equal ids become one segment.
+   */
   readonly relabel: boolean;
+  readonly datasetLayers: readonly DatasetLayer[];
+}
+
+export interface VolumeMerge extends MergeRules {
   readonly nextId: NextId;
   /** As many free ids of one of the target's layers. */
   segmentIds(layerId: string, count: number): Promise<bigint[]>;
@@ -79,7 +93,11 @@ export async function mergeVolumeActions(
       ]);
     } else {
       parts.push(layer.erasedIds.map((id) => ({ type: "setFallbackErased", layerId, id, erased: true })));
-      const ids = merge.relabel ? await segmentIdsOf(source, layer) : [];
+      const all = await segmentIdsOf(source, layer);
+      // Where the fallback layer's largest id is unknown, any id may be one of its segments.
+      const keptUpTo = merge.relabel ? largestFallbackId(layer, merge.datasetLayers) : undefined;
+      const ids = keptUpTo === undefined ? [] : all.filter((id) => id > keptUpTo);
+      parts.push(raiseLargestIdActions(partner, all[all.length - ids.length - 1] ?? 0n, merge.datasetLayers));
       const fresh = ids.length > 0 ? await merge.segmentIds(layerId, ids.length) : [];
       for (const [index, id] of ids.entries()) renumbered.set(id, fresh[index]);
     }
@@ -99,22 +117,26 @@ export async function mergeVolumeActions(
 export async function mergeInto(
   target: Annotation,
   source: Annotation,
-  { relabel, groupName }: { relabel: boolean; groupName?: string },
+  { groupName, ...rules }: MergeRules & { groupName?: string },
 ): Promise<void> {
   const nextId = countingIds(target);
   applyActions(target, mergeActions(target, source, nextId, groupName));
   const segmentIds = async (layerId: string, count: number): Promise<bigint[]> => {
     const layer = target.volumes.layer(layerId);
-    const [used, stated] = [(await segmentIdsOf(target, layer)).at(-1) ?? 0n, BigInt(layer.largestSegmentId)];
-    return Array.from({ length: count }, (_, index) => (used > stated ? used : stated) + BigInt(index + 1));
+    const largest = [
+      (await segmentIdsOf(target, layer)).at(-1) ?? 0n,
+      BigInt(layer.largestSegmentId),
+      largestFallbackId(layer, rules.datasetLayers) ?? 0n,
+    ].reduce((a, b) => (a > b ? a : b));
+    return Array.from({ length: count }, (_, index) => largest + BigInt(index + 1));
   };
-  applyActions(target, await mergeVolumeActions(target, source, { relabel, nextId, segmentIds }));
+  applyActions(target, await mergeVolumeActions(target, source, { ...rules, nextId, segmentIds }));
 }
 
 /** A new annotation, whole in memory, of others in turn. Where there are several, each one's trees get a group. */
 export async function mergeAll(
   sources: readonly { readonly id: string; load(): Promise<Annotation> }[],
-  relabel: boolean,
+  rules: MergeRules,
 ): Promise<Annotation> {
   const merged = new Annotation();
   const [names, descriptions]: [string[], Set<string>] = [[], new Set()];
@@ -126,7 +148,7 @@ export async function mergeAll(
     names.push(label);
     if (description) descriptions.add(description);
     const isGrouped = sources.length > 1 && source.skeleton.trees.size > 0;
-    await mergeInto(merged, source, { relabel, groupName: isGrouped ? label : undefined });
+    await mergeInto(merged, source, { ...rules, groupName: isGrouped ? label : undefined });
   }
   merged.properties.name = names.join(" + ").slice(0, 255).toWellFormed();
   merged.properties.description = [...descriptions].join("\n\n").slice(0, MAX_TEXT_LENGTH).toWellFormed();

@@ -85,6 +85,30 @@ export function newVolumeLayer(
   };
 }
 
+/** 0 for a layer that has no fallback layer, and undefined if the dataset does not say. */
+export function largestFallbackId(
+  { fallbackLayer }: VolumeHeader,
+  datasetLayers: readonly DatasetLayer[],
+): bigint | undefined {
+  if (fallbackLayer === null) return 0n;
+  const id = datasetLayers.find(({ name }) => name === fallbackLayer)?.largestSegmentId;
+  return id === undefined ? undefined : BigInt(id);
+}
+
+/**
+ * For whoever brings in an id without leasing it, so that no tab hands it out. A largest id that is unknown stays so:
+ * any number would claim that the fallback layer has no higher one.
+ */
+export function raiseLargestIdActions(
+  layer: VolumeHeader,
+  id: bigint,
+  datasetLayers: readonly DatasetLayer[],
+): Action[] {
+  const isUnknown = layer.largestSegmentId === "0" && largestFallbackId(layer, datasetLayers) === undefined;
+  if (isUnknown || id <= BigInt(layer.largestSegmentId)) return [];
+  return [{ type: "updateVolumeLayer", layerId: layer.id, changes: { largestSegmentId: String(id) } }];
+}
+
 /** One action from the changes of some finest buckets. Those that change nothing are left out. */
 export const paintAction = (
   target: Omit<PaintAction, "type" | "patches">,

@@ -1,7 +1,7 @@
 import { readAnnotationFiles, refuse } from "@lamella/annotation";
 import { type DatasetInfo, withDeclaredVolumes } from "@lamella/contracts";
 import { notifications } from "@mantine/notifications";
-import { addAnnotation, contentOf } from "../merging/add-annotation";
+import { addAnnotation, contentOf, keptIdsNotices } from "../merging/add-annotation";
 import type { AnnotationSession } from "../session";
 
 /** Adds the files' trees, boxes and volume layers to the open annotation, as one step. */
@@ -17,9 +17,8 @@ export function importInto(session: AnnotationSession, files: readonly File[], d
     const { annotation, notices } = await withDeclaredVolumes(session.store.access, session.id, read, dataset.layers);
     const content = contentOf(annotation);
     if (!content) throw new Error(["There is nothing to add.", ...notices].join(" "));
-    // Over a fallback layer an id means that layer's segment, so it has to stay.
-    const relabel = annotation.volumes.list().every((layer) => layer.fallbackLayer === null);
-    if (!(await addAnnotation(session, annotation, { relabel }))) return;
+    if (!(await addAnnotation(session, annotation, { relabel: true, datasetLayers: dataset.layers }))) return;
+    notices.push(...keptIdsNotices(annotation, dataset.layers));
     if (read.dataset.name && read.dataset.name !== dataset.name)
       notices.push(`The file was made on the dataset “${read.dataset.name}”.`);
     notifications.show({

@@ -1,4 +1,14 @@
-import { type Annotation, counted, ID_KINDS, idsInUse, mergeActions, mergeVolumeActions } from "@lamella/annotation";
+import {
+  type Annotation,
+  counted,
+  type DatasetLayer,
+  ID_KINDS,
+  idsInUse,
+  largestFallbackId,
+  type MergeRules,
+  mergeActions,
+  mergeVolumeActions,
+} from "@lamella/annotation";
 import type { AnnotationSession } from "../session";
 
 /** Such as "2 trees with 40 nodes and 1 volume layer". Undefined if there is nothing in it. */
@@ -12,11 +22,21 @@ export function contentOf({ skeleton, volumes, boxes }: Annotation): string | un
   return parts.length > 0 ? new Intl.ListFormat("en-GB").format(parts) : undefined;
 }
 
+/** One for each layer whose segments cannot be given new ids. */
+export const keptIdsNotices = ({ volumes }: Annotation, datasetLayers: readonly DatasetLayer[]): string[] =>
+  volumes
+    .list()
+    .filter((layer) => largestFallbackId(layer, datasetLayers) === undefined)
+    .map(
+      ({ name, fallbackLayer }) =>
+        `Segments in “${name}” keep their ids, since the largest id of “${fallbackLayer}” is not known.`,
+    );
+
 /** Adds all of `source` to the open annotation, as one step. Where that cannot be, says why and returns false. */
 export function addAnnotation(
   session: AnnotationSession,
   source: Annotation,
-  { relabel, groupName }: { relabel: boolean; groupName?: string },
+  { groupName, ...rules }: MergeRules & { groupName?: string },
 ): Promise<boolean> {
   const { sync } = session;
   async function segmentIds(layerId: string, count: number): Promise<bigint[]> {
@@ -33,7 +53,7 @@ export function addAnnotation(
     );
     return [
       ...skeleton,
-      ...(await mergeVolumeActions(sync.annotation, source, { relabel, nextId: sync.nextId, segmentIds })),
+      ...(await mergeVolumeActions(sync.annotation, source, { ...rules, nextId: sync.nextId, segmentIds })),
     ];
   });
 }

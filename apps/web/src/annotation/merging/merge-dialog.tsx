@@ -1,4 +1,4 @@
-import { mergeAll } from "@lamella/annotation";
+import { type DatasetLayer, mergeAll } from "@lamella/annotation";
 import { annotationPath, mergedViewPath } from "@lamella/contracts";
 import { Button, Checkbox, Group, Modal, MultiSelect, Stack, Text, Tooltip } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
@@ -9,17 +9,20 @@ import { secretQuery } from "../../api/link-secret";
 import { notice } from "../../viewer";
 import { StoreConnection } from "../saving/store-connection";
 import type { AnnotationSession } from "../session";
-import { addAnnotation, contentOf } from "./add-annotation";
+import { addAnnotation, contentOf, keptIdsNotices } from "./add-annotation";
 
 type Target = "this" | "new" | "view";
 
-function MergeForm({ session, onDone }: { session: AnnotationSession; onDone(): void }): ReactNode {
+interface Props {
+  readonly session: AnnotationSession;
+  readonly datasetLayers: readonly DatasetLayer[];
+}
+
+function MergeForm({ session, datasetLayers, onDone }: Props & { onDone(): void }): ReactNode {
   const [chosen, setChosen] = useState<{ value: string; label: string }[]>([]);
   const [typed, setTyped] = useState("");
   const [search] = useDebouncedValue(/[0-9a-f]{24}/.exec(typed)?.[0] ?? typed.slice(0, 200), 200);
-  const [relabel, setRelabel] = useState(() =>
-    session.annotation.volumes.list().every((layer) => layer.fallbackLayer === null),
-  );
+  const [relabel, setRelabel] = useState(true);
   const found = useQuery(
     useTRPC().annotations.siblings.queryOptions({ id: session.id, search }, { placeholderData: keepPreviousData }),
   );
@@ -35,13 +38,14 @@ function MergeForm({ session, onDone }: { session: AnnotationSession; onDone(): 
       if (target === "this") {
         const others = await mergeAll(
           ids.map((id) => ({ id, load: () => new StoreConnection(id).load() })),
-          relabel,
+          { relabel, datasetLayers },
         );
         const content = contentOf(others);
         if (!content) throw new Error("There is nothing in them to add.");
         if (
           !(await addAnnotation(session, others, {
             relabel,
+            datasetLayers,
             groupName: ids.length === 1 ? others.properties.name : undefined,
           }))
         )
@@ -96,7 +100,10 @@ function MergeForm({ session, onDone }: { session: AnnotationSession; onDone(): 
       />
       <Checkbox
         label="Give their segments new ids"
-        description="Otherwise segments with the same id become one. Where voxels overlap, the later annotation wins."
+        description={[
+          "Otherwise segments with the same id become one. Those of a fallback layer always keep their ids. Where voxels overlap, the later annotation wins.",
+          ...keptIdsNotices(session.annotation, datasetLayers),
+        ].join(" ")}
         checked={relabel}
         onChange={({ currentTarget }) => setRelabel(currentTarget.checked)}
       />
@@ -115,11 +122,10 @@ function MergeForm({ session, onDone }: { session: AnnotationSession; onDone(): 
 }
 
 export function MergeDialog({
-  session,
   isOpen,
   onClose,
-}: {
-  session: AnnotationSession;
+  ...props
+}: Props & {
   isOpen: boolean;
   onClose(): void;
 }): ReactNode {
@@ -131,7 +137,7 @@ export function MergeDialog({
       size={500}
       closeButtonProps={{ "aria-label": "Close" }}
     >
-      <MergeForm session={session} onDone={onClose} />
+      <MergeForm {...props} onDone={onClose} />
     </Modal>
   );
 }

@@ -21,7 +21,12 @@ export function keep(session: AnnotationSession, datasetId: string): Promise<voi
     const actions: Action[] = [
       { type: "updateProperties", changes: { name, description } },
       ...mergeActions(blank, source, nextId),
-      ...(await mergeVolumeActions(blank, source, { relabel: false, nextId, segmentIds: async () => [] })),
+      ...(await mergeVolumeActions(blank, source, {
+        relabel: false,
+        datasetLayers: [],
+        nextId,
+        segmentIds: async () => [],
+      })),
     ];
     const transaction = requireSendable({ id: randomUuid(), kind: "edit", actions });
     const { id } = await api.annotations.create.mutate({ datasetId, sourceIds: session.sourceIds });

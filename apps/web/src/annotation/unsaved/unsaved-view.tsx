@@ -29,7 +29,7 @@ export function UnsavedView({ user, dataset, ids = [], relabel = true }: Props):
         ? new Annotation()
         : mergeAll(
             ids.map((id) => ({ id, load: () => new StoreConnection(id).load() })),
-            relabel,
+            { relabel, datasetLayers: dataset.layers },
           ),
     staleTime: Number.POSITIVE_INFINITY,
     gcTime: 0,
