@@ -1,6 +1,5 @@
 import {
   type Annotation,
-  type DatasetLayer,
   type DeclaredVolume,
   decodeAnnotation,
   encodeAnnotation,
@@ -11,6 +10,7 @@ import {
   parseJsonBytes,
   splitParts,
 } from "@lamella/annotation";
+import type { DatasetInfo } from "./dataset-info";
 import { askTracingStore, type TracingStoreAccess } from "./tracing-store";
 
 // The voxels of annotation ZIPs are packed and unpacked by the tracing-store, which has the codecs.
@@ -18,8 +18,15 @@ import { askTracingStore, type TracingStoreAccess } from "./tracing-store";
 export const unpackPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/unpack`;
 export const zipPath = (annotationId: string): string => `/tracings/annotation/${annotationId}/zip`;
 
+/** A dataset and its folder, from which fallback layers are read. */
+export interface PlacedDataset {
+  readonly dataset: DatasetInfo;
+  readonly directory: string;
+}
+
 interface UnpackRequest {
-  readonly datasetLayers: readonly DatasetLayer[];
+  /** Only from a service, for an annotation that has no record yet. */
+  readonly placed?: PlacedDataset;
   /** Each archive's bytes follow as a part of their own, in this order. */
   readonly volumes: (Omit<DeclaredVolume, "archive"> & { readonly archive?: string })[][];
 }
@@ -29,12 +36,12 @@ export async function withDeclaredVolumes(
   access: TracingStoreAccess,
   id: string,
   { annotation, volumes, notices }: ImportedAnnotation,
-  datasetLayers: readonly DatasetLayer[],
+  placed?: PlacedDataset,
 ): Promise<{ annotation: Annotation; notices: string[] }> {
   if (volumes.flat().length === 0) return { annotation, notices };
   const named = volumes.map((list) => list.map((volume) => ({ ...volume, archive: volume.archive?.name })));
   const archives = volumes.flat().flatMap(({ archive }) => (archive ? [archive.bytes] : []));
-  const request: UnpackRequest = { datasetLayers, volumes: named };
+  const request: UnpackRequest = { placed, volumes: named };
   const response = await askTracingStore(access, unpackPath(id), {
     method: "POST",
     headers: { "content-type": "application/octet-stream" },
@@ -47,12 +54,12 @@ export async function withDeclaredVolumes(
 /** The other end of `withDeclaredVolumes`. */
 export function readUnpackRequest(
   body: Uint8Array,
-): Pick<ImportedAnnotation, "annotation" | "volumes"> & Pick<UnpackRequest, "datasetLayers"> {
+): Pick<ImportedAnnotation, "annotation" | "volumes"> & Pick<UnpackRequest, "placed"> {
   const [json, encoded, ...archives] = splitParts(body);
-  const { datasetLayers, volumes } = parseJsonBytes<UnpackRequest>(json);
+  const { placed, volumes } = parseJsonBytes<UnpackRequest>(json);
   const attach = ({ archive: name, ...volume }: UnpackRequest["volumes"][number][number]): DeclaredVolume =>
     name === undefined ? volume : { ...volume, archive: { name, bytes: archives.shift() ?? new Uint8Array() } };
-  return { datasetLayers, annotation: decodeAnnotation(encoded), volumes: volumes.map((list) => list.map(attach)) };
+  return { placed, annotation: decodeAnnotation(encoded), volumes: volumes.map((list) => list.map(attach)) };
 }
 
 export interface ZipRequest {

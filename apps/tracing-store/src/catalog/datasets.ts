@@ -1,5 +1,10 @@
 import type { FallbackVoxels } from "@lamella/annotation";
-import { type AnnotationCatalogService, type DatasetInfo, fallbackVoxels } from "@lamella/contracts";
+import {
+  type AnnotationCatalogService,
+  type DatasetInfo,
+  fallbackVoxels,
+  type PlacedDataset,
+} from "@lamella/contracts";
 import { signGrant } from "@lamella/contracts/node";
 
 export interface AnnotatedDataset {
@@ -7,13 +12,13 @@ export interface AnnotatedDataset {
   readonly fallback: FallbackVoxels;
 }
 
-export type DatasetFinder = (annotationId: string) => Promise<AnnotatedDataset>;
+export type DatasetFinder = (annotationId: string, known?: PlacedDataset) => Promise<AnnotatedDataset>;
 
-/** Finds the dataset of an annotation that the caller has been allowed to read. */
+/** Finds the dataset of an annotation that the caller has been allowed to read. `known` must come from a service. */
 export const datasetFinder =
   (catalog: AnnotationCatalogService, dataStoreUrl: string, secret: string): DatasetFinder =>
-  async (annotationId) => {
-    const { dataset, directory } = await catalog.datasetOf({ annotationId });
+  async (annotationId, known) => {
+    const { dataset, directory } = known ?? (await catalog.datasetOf({ annotationId }));
     const grant = (): string => signGrant({ kind: "dataset", datasetId: dataset.id, directory }, secret);
     return { dataset, fallback: fallbackVoxels({ url: dataStoreUrl, dataset, grant }) };
   };

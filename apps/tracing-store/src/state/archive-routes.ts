@@ -1,6 +1,7 @@
 import { encodeAnnotation, joinParts, jsonBytes } from "@lamella/annotation";
 import { addDeclaredVolumes, writeAnnotationZip } from "@lamella/annotation/node";
-import { readUnpackRequest, unpackPath, type ZipRequest, zipPath } from "@lamella/contracts";
+import { GRANT_HEADER, readUnpackRequest, unpackPath, type ZipRequest, zipPath } from "@lamella/contracts";
+import { verifyGrant } from "@lamella/contracts/node";
 import type { History } from "@lamella/history";
 import type { FastifyInstance } from "fastify";
 import { z } from "zod";
@@ -8,12 +9,17 @@ import type { DatasetFinder } from "../catalog/datasets";
 import { annotationIdOf, HttpError, MAX_STATE_BYTES, parseOr400 } from "../http";
 
 /** Annotation ZIPs, in and out. */
-export function addArchiveRoutes(server: FastifyInstance, history: History, datasetOf: DatasetFinder): void {
+export function addArchiveRoutes(
+  server: FastifyInstance,
+  { history, secret, datasetOf }: { history: History; secret: string; datasetOf: DatasetFinder },
+): void {
   server.post(unpackPath(":id"), { bodyLimit: MAX_STATE_BYTES, config: { needs: "write" } }, async (request, reply) => {
     const body = parseOr400(z.instanceof(Uint8Array), request.body);
+    const isService = verifyGrant(request.headers[GRANT_HEADER], secret)?.kind === "service";
     try {
-      const { annotation, volumes, datasetLayers } = readUnpackRequest(body);
-      const notices = await addDeclaredVolumes(annotation, volumes, datasetLayers);
+      const { annotation, volumes, placed } = readUnpackRequest(body);
+      const { dataset, fallback } = await datasetOf(annotationIdOf(request), isService ? placed : undefined);
+      const notices = await addDeclaredVolumes(annotation, volumes, { datasetLayers: dataset.layers, fallback });
       reply.type("application/octet-stream");
       return Buffer.from(joinParts([jsonBytes(notices), encodeAnnotation(annotation)]).buffer);
     } catch (error) {

@@ -34,7 +34,7 @@ export function addStateRoutes(
   });
 
   addVoxelRoutes(server, history);
-  addArchiveRoutes(server, history, datasetOf);
+  addArchiveRoutes(server, { history, secret, datasetOf });
 
   server.post(copyPath(":id"), (request) =>
     history.use(annotationIdOf(request), (log) => {

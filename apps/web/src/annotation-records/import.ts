@@ -65,7 +65,10 @@ export async function importAnnotation(services: Services, actor: Actor, form: F
     ? await getReadyDataset(services.catalog, actor, datasetId)
     : await datasetOf(services.catalog, actor, read.dataset);
   if (typeof dataset === "string") return { status: "needs dataset", reason: dataset };
-  const whole = await unpackVolumes(services.config, read, datasetInfo(dataset));
+  const whole = await unpackVolumes(services.config, read, {
+    dataset: datasetInfo(dataset),
+    directory: dataset.directory,
+  });
   const notices = [...whole.notices, ...voxelSizeNotices(read.dataset, datasetInfo(dataset))];
   return { status: "imported", id: await createAnnotation(services, actor, dataset.id, whole.annotation), notices };
 }

@@ -2,8 +2,8 @@ import type { Annotation, ImportedAnnotation } from "@lamella/annotation";
 import { type Actor, type AnnotationRecord, newRecordId, RefusedError, recordAnnotation } from "@lamella/catalog";
 import {
   createStoredAnnotation,
-  type DatasetInfo,
   duplicateStoredAnnotation,
+  type PlacedDataset,
   readStoredAnnotation,
   requestAnnotationZip,
   type TracingStoreAccess,
@@ -63,9 +63,9 @@ export async function duplicateAnnotation(
 export const unpackVolumes = (
   config: ServiceConfig,
   imported: ImportedAnnotation,
-  { layers }: DatasetInfo,
+  placed: PlacedDataset,
 ): ReturnType<typeof withDeclaredVolumes> =>
-  withDeclaredVolumes(accessAsService(config), newRecordId(), imported, layers).catch(explain);
+  withDeclaredVolumes(accessAsService(config), newRecordId(), imported, placed).catch(explain);
 
 // For these two, the caller has checked that the user may read the annotation.
 

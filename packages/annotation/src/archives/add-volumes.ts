@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { equal, intersectBoxes, isEmptyBox, type Mag, magName, uniteBoxes } from "@lamella/geometry";
+import { equal, intersectBoxes, isEmptyBox, type Mag, magName, uniteBoxes, type Vec3 } from "@lamella/geometry";
 import { applyActions } from "../actions/reducer";
 import { AnnotationFileError } from "../files/errors";
 import { type DeclaredVolume, declaredListActions } from "../files/nml-volumes";
@@ -9,14 +9,21 @@ import { compareIds, LABEL_DTYPES, type VolumeHeader, volumeHeaderSchema } from 
 import { mergeInto } from "../tools/merge-volumes";
 import { type DatasetLayer, freeLayerName, nestedMags, newVolumeLayer, paintAction } from "../tools/volumes";
 import { bucketBox } from "../volume/addresses";
+import { type FallbackVoxels, withoutUnchanged } from "../volume/compose";
+import type { LabelChanges } from "../volume/runs";
 import { axesOf, openStoredMags, type StoredBucket, type StoredMag, visitBuckets } from "./stored-mags";
 
 /** What the layers of one import may hold in memory: about 1 GB. A bucket counts for at least 64 runs. */
 const MAX_RUNS = 64_000_000;
 const BUCKETS_PER_ACTION = 256;
 
-interface Context {
+/** The dataset that an import is for. */
+export interface ImportTarget {
   readonly datasetLayers: readonly DatasetLayer[];
+  readonly fallback: Pick<FallbackVoxels, "buckets">;
+}
+
+interface Context extends ImportTarget {
   readonly notices: string[];
   readonly budget: UnpackBudget & { runs: number };
 }
@@ -96,6 +103,24 @@ function headerFor(
   return header;
 }
 
+/** A ZIP's buckets have the fallback layer's voxels filled in. Those stay unpainted, so that they cover nothing in a merge. */
+async function patchesOf(
+  annotation: Annotation,
+  layer: VolumeHeader,
+  buckets: readonly StoredBucket[],
+  { fallback }: Context,
+): Promise<[Vec3, LabelChanges][]> {
+  if (layer.fallbackLayer === null) return buckets.map(({ position, changes }) => [position, changes]);
+  const placed = buckets.map(({ changes, ...place }) => ({
+    address: { layerId: layer.id, level: 0, ...place },
+    changes,
+  }));
+  const patches: [Vec3, LabelChanges][] = [];
+  for await (const { address, changes } of withoutUnchanged(annotation, layer, placed, fallback))
+    patches.push([address.position, changes]);
+  return patches;
+}
+
 async function addVolume(annotation: Annotation, declared: DeclaredVolume, context: Context): Promise<void> {
   const { mags, buckets } = await readArchive(declared, context);
   const header = headerFor(declared, mags, buckets, context);
@@ -110,7 +135,7 @@ async function addVolume(annotation: Annotation, declared: DeclaredVolume, conte
   for (const same of byPlace.values()) {
     while (same.length > 0) {
       const some = same.splice(-BUCKETS_PER_ACTION);
-      const patches = some.map(({ position, changes }) => [position, changes] as const);
+      const patches = await patchesOf(annotation, layer, some, context);
       applyActions(annotation, [paintAction({ layerId: layer.id, at: some[0].at }, patches)]);
       await setImmediate();
     }
@@ -124,10 +149,10 @@ async function addVolume(annotation: Annotation, declared: DeclaredVolume, conte
 export async function addDeclaredVolumes(
   annotation: Annotation,
   declaredByFile: readonly (readonly DeclaredVolume[])[],
-  datasetLayers: readonly DatasetLayer[],
+  { datasetLayers, fallback }: ImportTarget,
   budget: UnpackBudget = unpackBudget(),
 ): Promise<string[]> {
-  const context: Context = { datasetLayers, notices: [], budget: { ...budget, runs: MAX_RUNS } };
+  const context: Context = { datasetLayers, fallback, notices: [], budget: { ...budget, runs: MAX_RUNS } };
   for (const declaredInFile of declaredByFile) {
     const own = annotation.volumes.size === 0 ? annotation : new Annotation();
     for (const declared of declaredInFile) {

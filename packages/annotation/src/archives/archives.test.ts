@@ -1,6 +1,6 @@
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { Annotation, applyActions, makeSegment, readAnnotationFiles, toPlain } from "..";
+import { Annotation, applyActions, makeSegment, mergeInto, readAnnotationFiles, readComposed, toPlain } from "..";
 import { addDeclaredVolumes, writeAnnotationZip } from "../node";
 import { allBuckets, denseVoxels, paintBox, SMALL_LAYER, smallVolumeLayer } from "../testing";
 
@@ -19,7 +19,10 @@ async function exported(annotation, format) {
 
 async function imported(files, layers = [SMALL_LAYER, CELLS]) {
   const read = await readAnnotationFiles(Object.entries(files).map(([name, bytes]) => ({ name, bytes })));
-  const notices = [...read.notices, ...(await addDeclaredVolumes(read.annotation, read.volumes, layers))];
+  const notices = [
+    ...read.notices,
+    ...(await addDeclaredVolumes(read.annotation, read.volumes, { datasetLayers: layers, fallback })),
+  ];
   return { annotation: read.annotation, notices, layers: read.annotation.volumes.list() };
 }
 
@@ -72,7 +75,7 @@ test("a layer with a time axis is written as Zarr, and each time point comes bac
   expect(await places(annotation, "v")).toContain("/0/t=3/2,0,1");
 });
 
-test("a bucket over a fallback layer holds what is seen, and an erased segment stays erased", async () => {
+test("the fallback layer's voxels come back unpainted, and an erased segment stays erased", async () => {
   const annotation = painted({ dtype: "uint16", fallbackLayer: "cells" });
   const at = (voxels, x, y, z) => voxels[x + 128 * (y + 96 * z)];
   const voxelsAfterExport = async () => {
@@ -80,9 +83,33 @@ test("a bucket over a fallback layer holds what is seen, and an erased segment s
     const voxels = await denseVoxels(back, layers[0].id);
     return [at(voxels, 30, 20, 31), at(voxels, 0, 0, 0), at(voxels, 127, 95, 63), layers[0].erasedIds];
   };
-  expect(await voxelsAfterExport()).toEqual([5, 3, -1, []]);
+  expect(await voxelsAfterExport()).toEqual([5, -1, -1, []]);
   applyActions(annotation, [{ type: "setFallbackErased", layerId: "v", id: "3", erased: true }]);
-  expect(await voxelsAfterExport()).toEqual([5, 0, 0, ["3"]]);
+  expect(await voxelsAfterExport()).toEqual([5, -1, -1, ["3"]]);
+});
+
+const OVER_CELLS = { dtype: "uint16", fallbackLayer: "cells" };
+const voxel = (x) => ({ topLeft: [x, 0, 0], size: [1, 1, 1] });
+
+test.each([[[]], [["3"]]])("with the erased ids %j, what is seen comes back at every mag", async (erasedIds) => {
+  const annotation = painted({ ...OVER_CELLS, erasedIds });
+  applyActions(annotation, erasedIds.length > 0 ? [paintBox("v", voxel(0), 3n)] : [paintBox("v", voxel(0), 0n)]);
+  const seen = async (own) => {
+    const [layer] = own.volumes.list();
+    const addresses = layer.mags.map((_, level) => ({ layerId: layer.id, level, position: [0, 0, 0] }));
+    return Buffer.concat(await readComposed(own, layer, addresses, fallback));
+  };
+  const back = await imported({ "a.zip": await exported(annotation, "wkw") });
+  expect((await seen(back.annotation)).equals(await seen(annotation))).toBe(true);
+});
+
+test("a colleague's ZIP leaves alone the paint in a bucket where they changed another voxel", async () => {
+  const [mine, theirs] = [painted(OVER_CELLS), painted(OVER_CELLS)];
+  applyActions(mine, [paintBox("v", voxel(0), 8n)]);
+  applyActions(theirs, [paintBox("v", voxel(1), 9n)]);
+  const { annotation } = await imported({ "b.zip": await exported(theirs, "wkw") });
+  await mergeInto(mine, annotation, { relabel: false, datasetLayers: [CELLS] });
+  expect([...(await denseVoxels(mine, "v")).subarray(0, 3)]).toEqual([8, 9, -1]);
 });
 
 test("an unpacked ZIP's files, a ZIP of ZIPs and a missing fallback layer all import", async () => {

@@ -20,7 +20,7 @@ import {
 } from "@lamella/geometry";
 import type { AdditionalCoordinates } from "../model/values";
 import { bucketsIn } from "../volume/addresses";
-import { BUCKET_VOXELS, combineRuns, type LabelChanges, runsOf, uniformRuns } from "../volume/runs";
+import { BUCKET_VOXELS, combineRuns, idRunsOf, type LabelChanges, runsOf, uniformRuns } from "../volume/runs";
 
 /** One mag in a volume layer's ZIP. */
 export interface StoredMag {
@@ -126,7 +126,7 @@ function* bucketsOf(array: ChunkedArray, chunk: Block): Generator<StoredBucket> 
           { ...chunk, strides: strides.map(() => 0), data: Uint8Array.of(1) },
           { origin, shape, strides, data: covered },
         );
-      const ids = runsOf<number | bigint, bigint>(data, BigInt);
+      const ids = idRunsOf(data);
       const negative = ids.values.find((id) => id < 0n);
       if (negative !== undefined) throw new Error(`it holds the negative id ${negative}`);
       const isCovered = isAligned ? uniformRuns(true) : runsOf(covered, Boolean);

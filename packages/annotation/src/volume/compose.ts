@@ -2,7 +2,16 @@ import { allocateValues, bytesOf, type VoxelArray, valuesOf } from "@lamella/geo
 import type { Annotation } from "../model/annotation";
 import type { VolumeHeader } from "../model/volume-values";
 import { bucketKey, type LabelAddress } from "./addresses";
-import { BUCKET_VOXELS, expandRuns, isUniform, type Labels } from "./runs";
+import {
+  BUCKET_VOXELS,
+  combineRuns,
+  expandRuns,
+  idRunsOf,
+  isUniform,
+  type LabelChanges,
+  type Labels,
+  uniformRuns,
+} from "./runs";
 
 const erasedSets = new WeakMap<readonly string[], Set<bigint>>();
 
@@ -57,4 +66,32 @@ export async function readComposed(
   const open = addresses.filter((_, index) => needsFallback(layer, labels[index]));
   const beneath = open.length > 0 ? await fallback.buckets(layer, open) : [];
   return labels.map((own) => composeBucket(layer, own, needsFallback(layer, own) ? beneath.shift() : undefined));
+}
+
+const BUCKETS_PER_COMPARISON = 64;
+
+/**
+ * Each bucket with its changes cut down to the voxels that are now seen with another id. A bucket that was read with the
+ * fallback layer's voxels filled in would else bring them back as paint.
+ */
+export async function* withoutUnchanged<Bucket extends { address: LabelAddress; changes: LabelChanges }>(
+  annotation: Annotation,
+  layer: VolumeHeader,
+  buckets: readonly Bucket[],
+  fallback: Pick<FallbackVoxels, "buckets">,
+): AsyncGenerator<Bucket> {
+  for (let start = 0; start < buckets.length; start += BUCKETS_PER_COMPARISON) {
+    const some = buckets.slice(start, start + BUCKETS_PER_COMPARISON);
+    const composed = await readComposed(
+      annotation,
+      layer,
+      some.map(({ address }) => address),
+      fallback,
+    );
+    for (const [index, bytes] of composed.entries()) {
+      const seen = bytes ? idRunsOf(valuesOf(layer.dtype, bytes)) : uniformRuns(0n);
+      const changes = combineRuns(some[index].changes, seen, (label, id) => (label === id ? undefined : label));
+      yield { ...some[index], changes };
+    }
+  }
 }

@@ -55,6 +55,19 @@ export function runsOf<Item, Value>(dense: ArrayLike<Item>, convert: (item: Item
   return runs.build();
 }
 
+/** The runs of 32³ dense ids. Equal ids share one bigint, which would else take more room than its run. */
+export function idRunsOf(dense: ArrayLike<number | bigint>): Runs<bigint> {
+  const ids = new Map<number | bigint, bigint>();
+  return runsOf(dense, (item) => {
+    let id = ids.get(item);
+    if (id === undefined) {
+      id = BigInt(item);
+      ids.set(item, id);
+    }
+    return id;
+  });
+}
+
 export function mapRuns<From, To>({ ends, values }: Runs<From>, convert: (value: From) => To): Runs<To> {
   const runs = new RunsBuilder<To>();
   for (let run = 0; run < ends.length; run++) runs.extendTo(ends[run], convert(values[run]));

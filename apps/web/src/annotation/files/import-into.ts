@@ -14,7 +14,7 @@ export function importInto(session: AnnotationSession, files: readonly File[], d
     const read = await readAnnotationFiles(named);
     if (session.isUnsaved && read.volumes.flat().length > 0)
       refuse("Volume layers can be imported once this sandbox is kept");
-    const { annotation, notices } = await withDeclaredVolumes(session.store.access, session.id, read, dataset.layers);
+    const { annotation, notices } = await withDeclaredVolumes(session.store.access, session.id, read);
     const content = contentOf(annotation);
     if (!content) throw new Error(["There is nothing to add.", ...notices].join(" "));
     if (!(await addAnnotation(session, annotation, { relabel: true, datasetLayers: dataset.layers }))) return;
