@@ -4,7 +4,6 @@ import {
   ActionError,
   type Annotation,
   colorForId,
-  type DatasetLayer,
   Draft,
   type Edge,
   type Group,
@@ -14,6 +13,7 @@ import {
   type Skeleton,
   type Tree,
 } from "@lamella/annotation";
+import type { AnnotatedDataset } from "../catalog/datasets";
 import type { Update, ValueOf } from "./schemas";
 import { differences, readBoxes, readColor, readGroups, readMetadata, readNode } from "./values";
 import { VolumeTranslation } from "./volume-translation";
@@ -295,10 +295,10 @@ const treeFields = (value: ValueOf<"createTree">, color: Tree["color"]): Partial
 export async function translateUpdates(
   annotation: Annotation,
   updates: readonly Update[],
-  datasetLayers: readonly DatasetLayer[],
+  source: AnnotatedDataset | undefined,
 ): Promise<Action[]> {
   const translation = new Translation(annotation, updates);
-  const volumes = new VolumeTranslation(translation.draft, datasetLayers);
+  const volumes = new VolumeTranslation(translation.draft, source);
   try {
     translation.begin();
     volumes.begin(updates);

@@ -5,6 +5,7 @@ import { HttpError } from "../http";
 import { translateUpdates } from "./incoming";
 import type { ParkedGroups } from "./parked-groups";
 import { type LoggedAction, type Update, type UpdateGroup, type UpdateName, valueSchemas } from "./schemas";
+import { NEEDING_DATASET } from "./volume-translation";
 
 function parseUpdate({ name, value }: LoggedAction, index: number): Update {
   if (!Object.hasOwn(valueSchemas, name))
@@ -41,9 +42,7 @@ export async function takeGroup(
   const sent = [...parked.before(key, group), group].flatMap(({ actions }) => actions.map(withLayerId));
   const logged = sent.map(({ name, value: { base64Data: _, ...value } }) => ({ name, value }));
   // Asked for here, so that no commit waits for the web app.
-  const dataset = sent.some(({ name }) => name === "addLayerToAnnotation")
-    ? (await datasetOf(log.id)).dataset
-    : undefined;
+  const source = sent.some(({ name }) => NEEDING_DATASET.has(name)) ? await datasetOf(log.id) : undefined;
   const outcome = await log.commit({
     id,
     author,
@@ -61,7 +60,7 @@ export async function takeGroup(
         return { id, kind: "restore", version: first.value.sourceVersion };
       if (updates.length === 1 && first.name === "resetToBase")
         return { id, kind: "restore", version: log.earliestVersion };
-      return { id, kind: "edit", actions: await translateUpdates(annotation, updates, dataset?.layers ?? []) };
+      return { id, kind: "edit", actions: await translateUpdates(annotation, updates, source) };
     },
   });
   parked.drop(key);

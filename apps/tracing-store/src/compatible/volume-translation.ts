@@ -6,11 +6,11 @@ import {
   bucketBox,
   bucketKey,
   bucketsNeeded,
-  combineRuns,
-  type DatasetLayer,
   type Draft,
   eraseSegmentActions,
+  idRunsOf,
   type LabelAddress,
+  type LabelChanges,
   type Labels,
   makeSegment,
   newVolumeLayer,
@@ -18,19 +18,20 @@ import {
   parentOf,
   refuse,
   requireFewPatches,
-  runsOf,
   type Segment,
   spreadToFinest,
   type VolumeLayer,
+  withoutUnchanged,
 } from "@lamella/annotation";
 import { lz4Blocks } from "@lamella/formats/node";
 import { divide, dtypeBytes, equal, floor, magName, valuesOf } from "@lamella/geometry";
+import type { AnnotatedDataset } from "../catalog/datasets";
 import type { Update, ValueOf } from "./schemas";
 import { differences, readColor, readGroups, readMetadata } from "./values";
 
 interface SentBucket {
   readonly address: LabelAddress;
-  readonly labels: Labels;
+  readonly changes: Labels;
 }
 
 const segmentFields = (value: ValueOf<"createSegment">): Omit<Segment, "id" | "visible"> => ({
@@ -72,9 +73,12 @@ async function labelsIn({ dtype }: VolumeLayer, base64Data: string): Promise<Lab
     wrongSize();
   }
   if (bytes.length !== size) wrongSize();
-  const labels = runsOf<number | bigint, bigint>(valuesOf(dtype, bytes), BigInt);
+  const labels = idRunsOf(valuesOf(dtype, bytes));
   return labels.values.some((id) => id < 0n) ? refuse("A segment id cannot be negative") : labels;
 }
+
+/** The updates that cannot be translated without the annotation's dataset. */
+export const NEEDING_DATASET: ReadonlySet<string> = new Set(["addLayerToAnnotation", "updateBucket"]);
 
 /** The part of `Translation` that concerns layers, segments and voxels. */
 export class VolumeTranslation {
@@ -85,7 +89,7 @@ export class VolumeTranslation {
 
   constructor(
     private readonly draft: Draft,
-    private readonly datasetLayers: readonly DatasetLayer[],
+    private readonly source: AnnotatedDataset | undefined,
   ) {
     this.#annotation = draft.annotation;
   }
@@ -126,7 +130,7 @@ export class VolumeTranslation {
         const layer = this.#layer(value);
         if (value.position.some((coordinate) => coordinate < 0)) refuse("A bucket's position cannot be negative");
         const address = addressIn(layer, value);
-        this.#buckets.set(bucketKey(address), { address, labels: await labelsIn(layer, value.base64Data) });
+        this.#buckets.set(bucketKey(address), { address, changes: await labelsIn(layer, value.base64Data) });
         break;
       }
       case "deleteSegmentData":
@@ -180,6 +184,11 @@ export class VolumeTranslation {
     }
   }
 
+  #source(): AnnotatedDataset {
+    if (!this.source) throw new Error("This update needs its dataset: add it to `NEEDING_DATASET`");
+    return this.source;
+  }
+
   #layer({ actionTracingId }: { actionTracingId: string }): VolumeLayer {
     return (
       this.#annotation.volumes.get(actionTracingId) ?? refuse(`The annotation has no volume layer ${actionTracingId}`)
@@ -197,7 +206,7 @@ export class VolumeTranslation {
 
   #addLayer({ tracingId, layerParameters: given }: ValueOf<"addLayerToAnnotation">): void {
     if (given.typ === "Skeleton") refuse("The annotation has a skeleton layer already");
-    const layers = this.datasetLayers;
+    const { layers } = this.#source().dataset;
     const automatic = given.autoFallbackLayer ? layers.find(({ category }) => category === "segmentation") : undefined;
     const layer = newVolumeLayer(this.#annotation, layers, {
       name: given.name ?? undefined,
@@ -222,10 +231,10 @@ export class VolumeTranslation {
 
   /**
    * WEBKNOSSOS's clients send every mag, and here the coarser ones are derived. So a bucket with a finer one beneath it
-   * is skipped. Any other sets the finest voxels beneath those of its own that differ from the stored ones.
+   * is skipped. Any other sets the finest voxels beneath those of its own that differ from what is seen.
    */
   async #paintWaiting(): Promise<void> {
-    const { volumes, buckets } = this.#annotation;
+    const { volumes } = this.#annotation;
     const covered = new Set<string>();
     for (let { address } of this.#buckets.values()) {
       const { mags } = volumes.layer(address.layerId);
@@ -235,13 +244,9 @@ export class VolumeTranslation {
       }
     }
     const actions = new Map<string, ReturnType<typeof paintAction>>();
-    for (const [key, { address, labels }] of this.#buckets) {
-      if (covered.has(key)) continue;
+    const uncovered = [...this.#buckets].flatMap(([key, bucket]) => (covered.has(key) ? [] : bucket));
+    for await (const { address, changes } of this.#changesOf(uncovered)) {
       const layer = volumes.layer(address.layerId);
-      const [stored] = await buckets.read([key]);
-      const isSame = (sent: bigint | null, held: bigint | null): boolean =>
-        sent === (layer.fallbackLayer === null ? (held ?? 0n) : held);
-      const changes = combineRuns(labels, stored, (sent, held) => (isSame(sent, held) ? undefined : sent));
       const target = { layerId: layer.id, ...(address.at?.length && { at: address.at }) };
       const action = paintAction(target, spreadToFinest(layer, address, changes));
       const earlier = actions.get(JSON.stringify(target));
@@ -251,6 +256,13 @@ export class VolumeTranslation {
     }
     this.#buckets.clear();
     await this.#paint([...actions.values()].filter(({ patches }) => patches.length > 0));
+  }
+
+  async *#changesOf(sent: readonly SentBucket[]): AsyncGenerator<{ address: LabelAddress; changes: LabelChanges }> {
+    for (const layerId of new Set(sent.map(({ address }) => address.layerId))) {
+      const own = sent.filter(({ address }) => address.layerId === layerId);
+      yield* withoutUnchanged(this.#annotation, this.#annotation.volumes.layer(layerId), own, this.#source().fallback);
+    }
   }
 
   async #paint(actions: readonly Action[]): Promise<void> {
