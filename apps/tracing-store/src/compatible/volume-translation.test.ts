@@ -27,3 +27,10 @@ test.each([
   const painted = (await denseVoxels(await afterSending(mag, 7), "v")).filter((id) => id >= 0);
   expect([painted.length, painted[0]]).toEqual([count, 7]);
 });
+
+test.each([
+  [7, "100"],
+  [103, "103"],
+])("a script that paints %i leaves the layer's largest id at %s", async (id, largest) => {
+  expect((await afterSending([1, 1, 1], id)).volumes.layer("v").largestSegmentId).toBe(largest);
+});

@@ -16,9 +16,11 @@ import {
   newVolumeLayer,
   paintAction,
   parentOf,
+  raiseLargestIdActions,
   refuse,
   requireFewPatches,
   type Segment,
+  segmentIdsIn,
   spreadToFinest,
   type VolumeLayer,
   withoutUnchanged,
@@ -85,6 +87,8 @@ export class VolumeTranslation {
   readonly #annotation: Annotation;
   /** They wait for the rest of their kind, since only the finest of those at one place counts. */
   readonly #buckets = new Map<string, SentBucket>();
+  /** For each layer, the largest id that its buckets have painted. */
+  readonly #largestIds = new Map<string, bigint>();
   readonly #keptGroups = new Map<string, Set<number>>();
 
   constructor(
@@ -174,6 +178,11 @@ export class VolumeTranslation {
 
   async end(): Promise<void> {
     await this.#paintWaiting();
+    for (const [layerId, id] of this.#largestIds) {
+      const layer = this.#annotation.volumes.get(layerId);
+      for (const action of layer ? raiseLargestIdActions(layer, id, this.#source().dataset.layers) : [])
+        this.draft.apply(action);
+    }
     for (const [layerId, kept] of this.#keptGroups) {
       const { segments, groups } = this.#annotation.volumes.layer(layerId);
       for (const { id, groupId } of segments.values())
@@ -247,6 +256,8 @@ export class VolumeTranslation {
     const uncovered = [...this.#buckets].flatMap(([key, bucket]) => (covered.has(key) ? [] : bucket));
     for await (const { address, changes } of this.#changesOf(uncovered)) {
       const layer = volumes.layer(address.layerId);
+      for (const id of segmentIdsIn(changes))
+        if (id > (this.#largestIds.get(layer.id) ?? 0n)) this.#largestIds.set(layer.id, id);
       const target = { layerId: layer.id, ...(address.at?.length && { at: address.at }) };
       const action = paintAction(target, spreadToFinest(layer, address, changes));
       const earlier = actions.get(JSON.stringify(target));
