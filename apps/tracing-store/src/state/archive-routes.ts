@@ -13,18 +13,29 @@ export function addArchiveRoutes(
   server: FastifyInstance,
   { history, secret, datasetOf }: { history: History; secret: string; datasetOf: DatasetFinder },
 ): void {
+  // An import may take 1 GB, so each waits for the one before it.
+  let lastImport: Promise<unknown> = Promise.resolve();
+  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = lastImport.then(work);
+    lastImport = result.then(
+      () => undefined,
+      () => undefined,
+    );
+    return result;
+  }
+
   server.post(unpackPath(":id"), { bodyLimit: MAX_STATE_BYTES, config: { needs: "write" } }, async (request, reply) => {
     const body = parseOr400(z.instanceof(Uint8Array), request.body);
     const isService = verifyGrant(request.headers[GRANT_HEADER], secret)?.kind === "service";
-    try {
+    const answer = await inTurn(async () => {
       const { annotation, volumes, placed } = readUnpackRequest(body);
       const { dataset, fallback } = await datasetOf(annotationIdOf(request), isService ? placed : undefined);
       const notices = await addDeclaredVolumes(annotation, volumes, { datasetLayers: dataset.layers, fallback });
-      reply.type("application/octet-stream");
       return Buffer.from(joinParts([jsonBytes(notices), encodeAnnotation(annotation)]).buffer);
-    } catch (error) {
-      throw new HttpError(400, (error as Error).message);
-    }
+    }).catch((error: Error) => {
+      throw new HttpError(400, error.message);
+    });
+    return reply.type("application/octet-stream").send(answer);
   });
 
   server.post<{ Body: ZipRequest }>(zipPath(":id"), async (request, reply) => {

@@ -10,12 +10,17 @@ import { mergeInto } from "../tools/merge-volumes";
 import { type DatasetLayer, freeLayerName, nestedMags, newVolumeLayer, paintAction } from "../tools/volumes";
 import { bucketBox } from "../volume/addresses";
 import { type FallbackVoxels, withoutUnchanged } from "../volume/compose";
-import type { LabelChanges } from "../volume/runs";
+import { type LabelChanges, segmentIdsIn } from "../volume/runs";
 import { axesOf, openStoredMags, type StoredBucket, type StoredMag, visitBuckets } from "./stored-mags";
 
-/** What the layers of one import may hold in memory: about 1 GB. A bucket counts for at least 64 runs. */
-const MAX_RUNS = 64_000_000;
-const BUCKETS_PER_ACTION = 256;
+/** What the layers of one import may hold in memory: about 1 GB, with their coarser mags. */
+const MAX_RUNS = 20_000_000;
+const MAX_BUCKETS = 1_000_000;
+const BUCKETS_PER_ACTION = 64;
+
+/** In runs. Each id of a bucket takes the room of two more. */
+const weightOf = (changes: LabelChanges): number =>
+  Math.max(MAX_RUNS / MAX_BUCKETS, changes.ends.length + 2 * segmentIdsIn(changes).size);
 
 /** The dataset that an import is for. */
 export interface ImportTarget {
@@ -45,7 +50,7 @@ async function readArchive(
   if (!LABEL_DTYPES.some((dtype) => dtype === mags[0].array.dtype))
     throw new Error(`it holds ${mags[0].array.dtype}, and segment ids are whole numbers`);
   await visitBuckets(mags[0], (bucket) => {
-    budget.runs -= Math.max(64, bucket.changes.ends.length);
+    budget.runs -= weightOf(bucket.changes);
     if (budget.runs < 0) throw new Error("its voxels unpack to more than one import may hold");
     buckets.push(bucket);
   });
