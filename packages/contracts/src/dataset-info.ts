@@ -1,4 +1,5 @@
 import { DTYPES, LENGTH_UNITS } from "@lamella/geometry";
+import { transformSchema } from "@lamella/scene";
 import { z } from "zod";
 import { recordId } from "./ids";
 
@@ -28,8 +29,10 @@ export const layerInfoSchema = z.object({
   mags: z.array(vec3),
   /** Axes beyond x, y, z and the channel. The upper bound is not included. */
   additionalAxes: z.array(z.object({ name: z.string(), bounds: z.tuple([z.int(), z.int()]).readonly() })).optional(),
-  /** To the dataset's voxels, first to last. A matrix is the upper three rows of four. */
-  transform: z.array(z.object({ type: z.literal("affine"), matrix: z.array(z.number()).length(12) })).optional(),
+  /** To the dataset's common space. */
+  transform: transformSchema.optional(),
+  /** Why the transform in its files cannot be used, so that it is shown as it is stored. */
+  transformFault: z.string().optional(),
   dataFormat: z.string(),
   /** In decimal digits. */
   largestSegmentId: z.string().optional(),

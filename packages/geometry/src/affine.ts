@@ -1,4 +1,3 @@
-import type { Point, Space } from "./spaces";
 import { cross, dot, type Vec3 } from "./vector";
 
 /** The upper three rows of a 4 × 4 matrix, row by row. It acts on column vectors; the last column translates. */
@@ -26,15 +25,22 @@ export function chainAffines(first: Affine, second: Affine): Affine {
 }
 
 export function invertAffine(m: Affine): Affine {
-  const at = (row: number, column: number): number => m[(row % 3) * 4 + (column % 3)];
-  const cofactor = (row: number, column: number): number =>
-    at(row + 1, column + 1) * at(row + 2, column + 2) - at(row + 1, column + 2) * at(row + 2, column + 1);
-  const determinant = m[0] * cofactor(0, 0) + m[1] * cofactor(0, 1) + m[2] * cofactor(0, 2);
-  if (!determinant) throw new Error("The affine matrix flattens space, so it has no inverse");
-  return [0, 1, 2].flatMap((row) => {
-    const [a, b, c] = [0, 1, 2].map((column) => cofactor(column, row) / determinant);
-    return [a, b, c, -(a * m[3] + b * m[7] + c * m[11])];
-  });
+  const [a, b, c]: Vec3[] = [
+    [m[0], m[1], m[2]],
+    [m[4], m[5], m[6]],
+    [m[8], m[9], m[10]],
+  ];
+  const columns = [cross(b, c), cross(c, a), cross(a, b)];
+  const determinant = dot(a, columns[0]);
+  // Rounding leaves a trace of volume in a matrix whose rows depend on each other.
+  if (!(determinant ** 2 > 1e-28 * dot(a, a) * dot(b, b) * dot(c, c)))
+    throw new Error("The affine matrix flattens space, so it has no inverse");
+  const inverse: number[] = [];
+  for (let row = 0; row < 3; row++) {
+    const [x, y, z] = [columns[0][row] / determinant, columns[1][row] / determinant, columns[2][row] / determinant];
+    inverse.push(x, y, z, -(x * m[3] + y * m[7] + z * m[11]));
+  }
+  return inverse;
 }
 
 /** The factor by which it scales volumes. Negative if it mirrors. */
@@ -47,22 +53,4 @@ export function isInvertible(matrix: Affine): boolean {
   } catch {
     return false;
   }
-}
-
-/** A map between two spaces, with its inverse. */
-export interface Transform<From extends Space, To extends Space> {
-  readonly matrix: Affine;
-  readonly inverseMatrix: Affine;
-  apply(point: Point<From>): Point<To>;
-  invert(point: Point<To>): Point<From>;
-}
-
-export function affineTransform<From extends Space, To extends Space>(matrix: Affine): Transform<From, To> {
-  const inverseMatrix = invertAffine(matrix);
-  return {
-    matrix,
-    inverseMatrix,
-    apply: (point) => applyAffine(matrix, point) as Point<To>,
-    invert: (point) => applyAffine(inverseMatrix, point) as Point<From>,
-  };
 }

@@ -7,6 +7,7 @@ import { layoutSchema, paneIds } from "./layout";
 import { normalized, reversed, turn, turnedAbout } from "./orientation";
 import { type Camera, displaySchema, fittedOverview, type Overview, type Scene, stretchOf } from "./scene";
 import { createStore, type ReadonlyStore } from "./store";
+import { untransformedFor, withUntransformed } from "./untransformed";
 
 export const MIN_ZOOM = 1 / 128;
 export const MAX_ZOOM = 65_536;
@@ -116,7 +117,19 @@ const COMMANDS = {
 
   setLayer: define({ ...layerSchema.omit({ source: true }).partial().shape, name: z.string() }, (scene, changes) => {
     const changed = layerNamed(scene, changes.name);
-    return { ...scene, layers: scene.layers.map((layer) => (layer === changed ? merged(layer, changes) : layer)) };
+    const next = {
+      ...scene,
+      layers: scene.layers.map((layer) => (layer === changed ? merged(layer, changes) : layer)),
+    };
+    const shown = changes.transform && scene.untransformed;
+    return shown ? { ...next, untransformed: untransformedFor(next, shown.name) ?? shown } : next;
+  }),
+
+  /** Shows a layer, or the `Skeleton`, as it is stored, and moves all else with it. `null` shows each under its own transform. */
+  showUntransformed: define({ name: z.string().nullable() }, (scene, { name }) => {
+    if (name === (scene.untransformed?.name ?? null)) return scene;
+    const chosen = name === null ? null : (untransformedFor(scene, name) ?? layerNamed(scene, name));
+    return withCamera(withUntransformed(scene, chosen), {});
   }),
 
   setLayout: define({ layout: layoutSchema }, (scene, { layout }) => {

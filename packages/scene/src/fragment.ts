@@ -5,6 +5,7 @@ import type { SceneCommand } from "./commands";
 import { vec3Schema } from "./layer";
 import { anglesOf, orientationFromAngles } from "./orientation";
 import { type Scene, voxelCenter } from "./scene";
+import { untransformedFor } from "./untransformed";
 
 const linkSchema = z.object({
   /** A voxel of the world. */
@@ -19,6 +20,8 @@ const linkSchema = z.object({
     .transform(BigInt)
     .nullish(),
   additionalCoordinates: z.array(z.object({ name: z.string(), value: z.number() })).nullish(),
+  /** The layer that is shown untransformed. `position` is then in its voxels. */
+  nativelyRenderedLayerName: z.string().nullish(),
   stateByLayer: z.record(z.string(), z.object({ isDisabled: z.boolean().optional() })).optional(),
 });
 
@@ -71,7 +74,14 @@ export function formatFragment(
   const rotation = anglesOf(scene.camera.orientation);
   const coordinates = additionalCoordinatesOf(scene.layers);
   const additionalCoordinates = coordinates.length > 0 ? coordinates : undefined;
-  if (!withLayers && !activeSegment && !additionalCoordinates && equal(rotation, NO_ROTATION)) {
+  const nativelyRenderedLayerName = scene.untransformed?.name;
+  if (
+    !withLayers &&
+    !nativelyRenderedLayerName &&
+    !activeSegment &&
+    !additionalCoordinates &&
+    equal(rotation, NO_ROTATION)
+  ) {
     return `#${[...position, 0, zoomStep, ...(activeNode === undefined ? [] : [activeNode])].join()}`;
   }
   const states = scene.layers.map((layer) => [layer.name, { isDisabled: !layer.visible }]);
@@ -84,6 +94,7 @@ export function formatFragment(
     activeNode,
     activeSegment,
     additionalCoordinates,
+    nativelyRenderedLayerName,
     stateByLayer,
   });
   return `#${encodeURI(json).replaceAll("#", "%23")}`;
@@ -107,5 +118,7 @@ export function commandsForLink(scene: Scene, link: ViewLink): SceneCommand[] {
     const value = link.additionalCoordinates?.find((coordinate) => coordinate.name === name)?.value;
     return value === undefined ? [] : [{ type: "setAxis", name, value: Math.floor(value) }];
   });
-  return [camera, ...layers, ...axes];
+  const named = link.nativelyRenderedLayerName ?? "";
+  const world: SceneCommand = { type: "showUntransformed", name: untransformedFor(scene, named)?.name ?? null };
+  return [...(link.position || named ? [world] : []), camera, ...layers, ...axes];
 }

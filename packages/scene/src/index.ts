@@ -8,3 +8,4 @@ export { anglesOf, type Orientation, orientationFromAngles, UPRIGHT } from "./or
 export * from "./pane-view";
 export * from "./scene";
 export * from "./store";
+export { untransformedFor } from "./untransformed";

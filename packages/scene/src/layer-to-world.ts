@@ -1,12 +1,25 @@
-import { affineTransform, chainAffines, IDENTITY, type Transform } from "@lamella/geometry";
+import { betweenSpaces, chainTransforms, type Transform, transformOf } from "@lamella/geometry";
 import type { SceneLayer } from "./layer";
 
-interface HasLayers {
-  readonly layers: readonly SceneLayer[];
+type Steps = SceneLayer["transform"];
+
+/** The layer that is shown as it is stored. Its transform is kept here, since the layer itself may leave the scene. */
+export interface Untransformed {
+  /** A layer's, or `SKELETON_NAME`. */
+  readonly name: string;
+  readonly transform: Steps;
 }
 
-/** Stands for the space of an annotation's own geometry, such as its skeleton, where a layer's name is expected. */
+export interface HasLayers {
+  readonly layers: readonly SceneLayer[];
+  readonly untransformed?: Untransformed | null;
+}
+
+/** Stands for the space of an annotation's skeleton and boxes, where a layer's name is expected. */
 export const ANNOTATION_SPACE = null;
+
+/** The same, where it has to be a name. */
+export const SKELETON_NAME = "Skeleton";
 
 export function layerNamed(scene: HasLayers, name: string): SceneLayer {
   const layer = scene.layers.find((candidate) => candidate.name === name);
@@ -15,16 +28,46 @@ export function layerNamed(scene: HasLayers, name: string): SceneLayer {
   throw new Error(`There is no layer "${name}". The scene has ${names || "no layers"}`);
 }
 
+const NO_STEPS: Steps = [];
+const signatures = new WeakMap<Steps, string>();
+
+function signatureOf(steps: Steps): string {
+  const signature = signatures.get(steps) ?? JSON.stringify(steps);
+  signatures.set(steps, signature);
+  return signature;
+}
+
+export const sameSteps = (a: Steps, b: Steps): boolean => a === b || signatureOf(a) === signatureOf(b);
+
 /** WEBKNOSSOS turns a whole dataset by giving every layer the same five affines, and turns its annotations with it. */
-export function sharedRotation({ layers }: HasLayers): SceneLayer["transform"] {
-  const steps = layers.at(0)?.transform ?? [];
-  const isShared =
-    steps.length === 5 && layers.every(({ transform }) => JSON.stringify(transform) === JSON.stringify(steps));
-  return isShared ? steps : [];
+export function sharedRotation({ layers }: HasLayers): Steps {
+  const steps = layers.at(0)?.transform ?? NO_STEPS;
+  const isRotation = steps.length === 5 && steps.every(({ type }) => type === "affine");
+  return isRotation && layers.every(({ transform }) => sameSteps(transform, steps)) ? steps : NO_STEPS;
+}
+
+/** From a layer's voxels to the dataset's common space. */
+export const ownSteps = (scene: HasLayers, name: string | typeof ANNOTATION_SPACE): Steps =>
+  name === ANNOTATION_SPACE ? sharedRotation(scene) : layerNamed(scene, name).transform;
+
+const known = new WeakMap<Steps, WeakMap<Steps, Transform<"layer", "world">>>();
+
+/** Through `own`, and back through `undone`. The same object for the same lists, so what was drawn with it can be kept. */
+export function throughAndBack(own: Steps, undone: Steps = NO_STEPS): Transform<"layer", "world"> {
+  const withOwn = known.get(own) ?? new WeakMap<Steps, Transform<"layer", "world">>();
+  const transform =
+    withOwn.get(undone) ??
+    betweenSpaces(chainTransforms(sameSteps(own, undone) ? [] : [transformOf(own), transformOf(undone).inverse]));
+  known.set(own, withOwn.set(undone, transform));
+  return transform;
 }
 
 /** Where a layer's stored positions lie in the world. All that draws, picks or edits a layer asks here. */
-export function layerToWorld(scene: HasLayers, name: string | typeof ANNOTATION_SPACE): Transform<"layer", "world"> {
-  const steps = name === ANNOTATION_SPACE ? sharedRotation(scene) : layerNamed(scene, name).transform;
-  return affineTransform(steps.map((step) => step.matrix).reduce(chainAffines, IDENTITY));
-}
+export const layerToWorld = (scene: HasLayers, name: string | typeof ANNOTATION_SPACE): Transform<"layer", "world"> =>
+  throughAndBack(ownSteps(scene, name), scene.untransformed?.transform);
+
+/** Why a point of the world cannot be traced back to one of the layer, so that nothing can be placed in it. */
+export const inverseObstacle = (scene: HasLayers, name: string | typeof ANNOTATION_SPACE): string | undefined =>
+  layerToWorld(scene, name).isInvertible
+    ? undefined
+    : `A spline of this view folds space over, so it has no inverse. Show ${name === ANNOTATION_SPACE ? "the skeleton" : "this layer"} untransformed to edit`;

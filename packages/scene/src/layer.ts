@@ -1,4 +1,4 @@
-import { DTYPES, type Dtype, dtypeBytes, IDENTITY, isFloatDtype, isInvertible } from "@lamella/geometry";
+import { DTYPES, type Dtype, dtypeBytes, IDENTITY, isFloatDtype, transformOf } from "@lamella/geometry";
 import { z } from "zod";
 
 export const vec3Schema = z.tuple([z.number(), z.number(), z.number()]).readonly();
@@ -22,12 +22,24 @@ const sourceSchema = z
   })
   .readonly();
 
-const transformStepSchema = z.discriminatedUnion("type", [
-  z.object({
-    type: z.literal("affine"),
-    matrix: z.array(z.number()).length(IDENTITY.length).refine(isInvertible, "The matrix has no inverse").readonly(),
-  }),
-]);
+const landmarks = z.array(vec3Schema).readonly();
+
+/** Steps that are applied first to last. */
+export const transformSchema = z
+  .array(
+    z.discriminatedUnion("type", [
+      z.object({ type: z.literal("affine"), matrix: z.array(z.number()).length(IDENTITY.length).readonly() }),
+      z.object({ type: z.literal("thinPlateSpline"), source: landmarks, target: landmarks, voxelSize: vec3Schema }),
+    ]),
+  )
+  .superRefine((steps, context) => {
+    try {
+      transformOf(steps);
+    } catch (error) {
+      context.addIssue({ code: "custom", message: (error as Error).message });
+    }
+  })
+  .readonly();
 
 const shaderSchema = z.discriminatedUnion("type", [
   z.object({
@@ -61,8 +73,8 @@ export const layerSchema = layerDisplaySchema.extend({
   /** What people call it, if not its name. */
   label: z.string().optional(),
   source: sourceSchema,
-  /** From the layer's voxels to the world, applied first to last. */
-  transform: z.array(transformStepSchema).readonly(),
+  /** From the layer's voxels to the dataset's common space. */
+  transform: transformSchema,
 });
 
 export type LayerSource = z.infer<typeof sourceSchema>;

@@ -14,6 +14,7 @@ import {
   nanometersPer,
   norm,
   perAxis,
+  type Transform,
   uniteBoxes,
   type Vec3,
   type WorldPoint,
@@ -21,7 +22,7 @@ import {
 } from "@lamella/geometry";
 import { z } from "zod";
 import type { SceneLayer } from "./layer";
-import { layerToWorld } from "./layer-to-world";
+import { type HasLayers, layerToWorld, type Untransformed } from "./layer-to-world";
 import { FOUR_PANES, type Layout, singlePane } from "./layout";
 import { type Orientation, turnedAbout, UPRIGHT } from "./orientation";
 
@@ -61,6 +62,8 @@ export interface Scene {
   readonly axes: readonly [SceneAxis, SceneAxis, SceneAxis];
   /** From bottom to top. */
   readonly layers: readonly SceneLayer[];
+  /** The world is that layer's space or, with none, the dataset's common space. */
+  readonly untransformed: Untransformed | null;
   readonly camera: Camera;
   readonly overview: Overview;
   readonly layout: Layout;
@@ -98,19 +101,36 @@ export const boxAround = (points: readonly Vec3[]): Box =>
 export const boxUnder = (matrix: Affine, box: Box): Box =>
   boxAround(boxCorners(box).map((corner) => applyAffine(matrix, corner)));
 
+const BENT_SAMPLES = 5;
+const bentBoxes = new WeakMap<Box, { toWorld: object; bent: Box }>();
+
+/** A spline can bend a box's sides beyond its corners, so it is sampled all over. */
+function boxThrough(toWorld: Transform<"layer", "world">, box: Box): Box {
+  if (toWorld.matrix) return boxUnder(toWorld.matrix, box);
+  const known = bentBoxes.get(box);
+  if (known?.toWorld === toWorld) return known.bent;
+  const samples = Array.from({ length: BENT_SAMPLES ** 3 }, (_, index) =>
+    perAxis(
+      (axis) =>
+        box.topLeft[axis] +
+        (box.size[axis] * (Math.floor(index / BENT_SAMPLES ** axis) % BENT_SAMPLES)) / (BENT_SAMPLES - 1),
+    ),
+  );
+  const bent = boxAround(samples.map((point) => toWorld.apply(layerPoint(point))));
+  bentBoxes.set(box, { toWorld, bent });
+  return bent;
+}
+
 /** The box in the world around the given layers, or around all. */
-export function worldBounds(scene: Pick<Scene, "layers">, layers: readonly SceneLayer[] = scene.layers): Box {
-  const boxes = layers.map((layer) => {
-    const toWorld = layerToWorld(scene, layer.name);
-    return boxAround(boxCorners(layer.source.boundingBox).map((corner) => toWorld.apply(layerPoint(corner))));
-  });
+export function worldBounds(scene: HasLayers, layers: readonly SceneLayer[] = scene.layers): Box {
+  const boxes = layers.map(({ name, source }) => boxThrough(layerToWorld(scene, name), source.boundingBox));
   return boxes.reduce(uniteBoxes, { topLeft: [0, 0, 0], size: [0, 0, 0] });
 }
 
 const OBLIQUE = turnedAbout(turnedAbout(UPRIGHT, [0, 1, 0], -35), [1, 0, 0], -25);
 
 /** Shows all layers whole, by default from above and to the side. */
-export function fittedOverview(scene: Pick<Scene, "axes" | "layers">, orientation = OBLIQUE): Overview {
+export function fittedOverview(scene: Pick<Scene, "axes"> & HasLayers, orientation = OBLIQUE): Overview {
   const bounds = worldBounds(scene);
   const diagonal = norm(multiply(bounds.size, stretchOf(scene)));
   return { center: worldPoint(boxCenter(bounds)), orientation, extent: Math.max(1, diagonal) };
@@ -119,7 +139,7 @@ export function fittedOverview(scene: Pick<Scene, "axes" | "layers">, orientatio
 /** Looks at the middle of the layers. Data of a single slice gets the XY pane alone. */
 export function createScene(voxelSize: Vec3, unit: LengthUnit, layers: readonly SceneLayer[]): Scene {
   const [x, y, z] = AXES.map((axis) => ({ name: "xyz"[axis], scale: voxelSize[axis], unit }));
-  const content = { axes: [x, y, z] as const, layers };
+  const content = { axes: [x, y, z] as const, layers, untransformed: null };
   const bounds = worldBounds(content);
   return {
     ...content,

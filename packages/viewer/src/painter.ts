@@ -118,11 +118,7 @@ export class Painter {
     for (const { view: plane } of planesIn3d === "data" ? slices : []) {
       let drawn = 0;
       for (const layer of shown) {
-        const pass = layer.passOn(
-          plane.pane.id,
-          drawn ? "upperIn3d" : "lowestIn3d",
-          hovered.get(layer.layer.name) ?? 0n,
-        );
+        const pass = layer.passOn(plane.pane.id, drawn, hovered.get(layer.layer.name) ?? 0n);
         if (!pass) continue;
         renderer.render(pass, camera);
         drawn++;

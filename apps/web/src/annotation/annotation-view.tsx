@@ -1,6 +1,7 @@
 "use client";
 
 import type { DatasetInfo } from "@lamella/contracts";
+import { ANNOTATION_SPACE, inverseObstacle } from "@lamella/scene";
 import { Center, Loader, Stack, Text } from "@mantine/core";
 import { Dropzone } from "@mantine/dropzone";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
@@ -118,6 +119,14 @@ function LoadedView({ session, dataset, owner, mayShare = false, views }: Props)
     lifetime.signal.addEventListener("abort", tracer.selection.connect(workspace));
     boxes.connect(workspace, lifetime.signal);
     painting.connect(workspace, views.volume.key, lifetime.signal);
+    const followView = (): void => {
+      const obstacle = inverseObstacle(workspace.scene.get(), ANNOTATION_SPACE);
+      if (obstacle === session.placingObstacle) return;
+      session.placingObstacle = obstacle;
+      session.changed();
+    };
+    lifetime.signal.addEventListener("abort", workspace.scene.subscribe(followView));
+    followView();
     company.connect(workspace, lifetime.signal);
     if (!session.isUnsaved) followVersionLink(session, lifetime.signal);
     return () => lifetime.abort();
@@ -126,6 +135,9 @@ function LoadedView({ session, dataset, owner, mayShare = false, views }: Props)
   const { name } = session.annotation.properties;
   const extension: WorkspaceExtension = {
     ...fixed,
+    tools: fixed.tools?.map((tool) =>
+      session.placingObstacle && !painting.tools.includes(tool) ? { ...tool, disabled: session.placingObstacle } : tool,
+    ),
     title: name ? `${name} · ${dataset.name}` : undefined,
     layerSection: (
       <>

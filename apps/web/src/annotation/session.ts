@@ -27,6 +27,14 @@ export interface Preview {
 
 const NO_OUTBOX: Outbox = { list: async () => [], add: () => undefined, remove: () => undefined };
 
+/** Whether it puts a node or a box somewhere new. */
+function places({ boxes }: Annotation, action: Action): boolean {
+  if (action.type !== "setBox")
+    return action.type === "addNodes" || (action.type === "updateNode" && !!action.changes.position);
+  const [before, after] = [boxes.get(action.box.id), action.box].map((box) => `${box?.topLeft} ${box?.size}`);
+  return before !== after;
+}
+
 /** One annotation, open in one page: its live state, and the older version on show instead, if any. */
 export class AnnotationSession {
   readonly sync: SyncClient;
@@ -40,6 +48,8 @@ export class AnnotationSession {
   isKept = false;
   /** The dialog that is open. */
   readonly dialog = createStore<{ name: "merge" | "share" | "tiff" | "bake"; boxId?: number } | undefined>(undefined);
+  /** Why nodes and boxes cannot be placed in the view as it is. */
+  placingObstacle: string | undefined;
   /** Rises with every change. */
   revision = 0;
   readonly #outbox: BrowserOutbox;
@@ -122,7 +132,10 @@ export class AnnotationSession {
   edit(build: () => Action[]): boolean {
     try {
       if (this.editingObstacle) refuse(this.editingObstacle);
-      this.sync.edit(build());
+      const actions = build();
+      if (this.placingObstacle && actions.some((action) => places(this.annotation, action)))
+        refuse(this.placingObstacle);
+      this.sync.edit(actions);
       return true;
     } catch (error) {
       if (!(error instanceof ActionError)) throw error;

@@ -1,6 +1,6 @@
 // Chooses the fragments of a precomputed mesh that a view needs.
 import type { MeshManifest } from "@lamella/contracts";
-import { boxEnd, chainAffines, floor, scale, type Vec3 } from "@lamella/geometry";
+import { add, applyAffine, boxEnd, chainAffines, floor, scale, type Vec3 } from "@lamella/geometry";
 import { boxUnder, layerToWorld, type Pane, paneView, type Scene, worldToPaneMatrix } from "@lamella/scene";
 import { pixelSizeIn } from "@lamella/viewer";
 
@@ -48,16 +48,18 @@ export function cutThrough(roots: readonly OctreeNode[], wantsFiner: WantsFiner,
 
 /** A node is too coarse if a 3D pane shows its cell, and its details are larger than a pixel there. */
 export function detailIn(scene: Scene, panes: readonly Pane[], layer: string, { levels }: MeshManifest): WantsFiner {
-  const toWorld = layerToWorld(scene, layer).matrix;
+  const toWorld = layerToWorld(scene, layer);
   const tests = panes
     .filter(({ type }) => type === "3d")
     .map((pane): WantsFiner => {
       const view = paneView(scene, pane);
       const pixelSize = pixelSizeIn(scene, view, layer);
-      const toPane = levels.map(({ transform }) => [transform, toWorld, worldToPaneMatrix(view)].reduce(chainAffines));
+      const toPane = worldToPaneMatrix(view);
       return ({ level, cell }) => {
         if (levels[level].resolution <= pixelSize) return false;
-        const box = boxUnder(toPane[level], { topLeft: cell, size: [1, 1, 1] });
+        const { transform } = levels[level];
+        const tangent = toWorld.affineAt(applyAffine(transform, add(cell, [0.5, 0.5, 0.5])));
+        const box = boxUnder([transform, tangent, toPane].reduce(chainAffines), { topLeft: cell, size: [1, 1, 1] });
         const [[left, top], [right, bottom]] = [box.topLeft, boxEnd(box)];
         return right > 0 && bottom > 0 && left < pane.width && top < pane.height;
       };

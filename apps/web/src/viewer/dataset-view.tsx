@@ -2,7 +2,7 @@
 
 import { annotationPath, type DatasetInfo, sandboxPath } from "@lamella/contracts";
 import { floor } from "@lamella/geometry";
-import { formatFragment } from "@lamella/scene";
+import { ANNOTATION_SPACE, formatFragment, layerToWorld } from "@lamella/scene";
 import { Button } from "@mantine/core";
 import { IconFlask, IconPencilPlus } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
@@ -37,7 +37,7 @@ export function DatasetView({ dataset }: { dataset: DatasetInfo }): ReactNode {
       const shown = scene.get();
       const { id } = await api.annotations.create.mutate({
         datasetId: dataset.id,
-        position: floor(shown.camera.position),
+        position: floor(layerToWorld(shown, ANNOTATION_SPACE).invert(shown.camera.position)),
       });
       router.push(
         annotationPath(id) + formatFragment(shown, { withLayers: shown.layers.some((layer) => !layer.visible) }),

@@ -21,7 +21,7 @@ export interface WorkspaceProps {
   readonly dataset: DatasetInfo;
   /** Under this key the user's camera and layer settings are kept. Default: one per dataset. */
   readonly viewKey?: string;
-  /** Where to start if neither the URL nor a saved view says. */
+  /** Where to start if neither the URL nor a saved view says. Its position is in the annotation's voxels. */
   readonly startView?: ViewLink;
   readonly extension?: WorkspaceExtension;
   /** Called when the viewer exists. What it returns is called before the viewer goes. */

@@ -3,6 +3,7 @@ export { colorOf, hexOf } from "./chrome/format";
 export { MenuItems } from "./chrome/menu-items";
 export { NumbersField } from "./chrome/numbers-field";
 export { PaneTag } from "./chrome/pane-tag";
+export { UntransformedButton } from "./chrome/untransformed-button";
 export type * from "./extension";
 export { attempt, copyText, notice } from "./input/attempt";
 export { keepSaved } from "./state/saved-view";

@@ -12,6 +12,8 @@ export interface Sheet {
   /** The plane is `depth + slope[0] * u + slope[1] * v`, in voxels of the mag. */
   readonly depth: number;
   readonly slope: Point2;
+  /** Under a spline a pane is no plane in the layer, and this is added to its depth. */
+  bend?(u: number, v: number): number;
 }
 
 /** A slope below this is the rounding of a quarter turn. */
@@ -26,15 +28,20 @@ export function sheetThrough(mag: Mag, point: Vec3, normal: Vec3): Sheet {
   return { mag, axes: [u, v, through], depth, slope: [a, b] };
 }
 
-export const isUpright = ({ slope }: Sheet): boolean => slope[0] === 0 && slope[1] === 0;
+export const isUpright = ({ slope, bend }: Sheet): boolean => !bend && slope[0] === 0 && slope[1] === 0;
 
 /** How far the plane rises and falls within one cell, from the cell's middle. */
 export const spreadOf = ({ slope }: Sheet): number => (Math.abs(slope[0]) + Math.abs(slope[1])) / 2;
 
-export const depthAt = ({ depth, slope }: Sheet, u: number, v: number): number => depth + slope[0] * u + slope[1] * v;
+export const depthAt = ({ depth, slope, bend }: Sheet, u: number, v: number): number =>
+  depth + slope[0] * u + slope[1] * v + (bend?.(u, v) ?? 0);
 
 /** The first and the last voxel of a cell's column. */
 export function columnOf(sheet: Sheet, u: number, v: number): Point2 {
+  if (sheet.bend) {
+    const corners = [0, 1, 2, 3].map((corner) => depthAt(sheet, u + (corner & 1), v + (corner >> 1)));
+    return [Math.floor(Math.min(...corners)), Math.floor(Math.max(...corners))];
+  }
   const [middle, spread] = [depthAt(sheet, u + 0.5, v + 0.5), spreadOf(sheet)];
   return [Math.floor(middle - spread), Math.floor(middle + spread)];
 }

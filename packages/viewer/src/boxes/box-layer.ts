@@ -51,8 +51,8 @@ export class BoxLayer {
     if (!active || view.pane.type === "3d") return;
     const square = Style.shown | Style.branchPoint;
     const handles = this.handles.gather((add) => {
-      for (const { from, to } of linesOf(active))
-        for (const end of [from, to]) add([...end, 0, packed(active), square]);
+      for (const { corners = [] } of linesOf(active))
+        for (const end of corners) add([...end, 0, packed(active), square]);
     });
     render(this.handles, handles);
   }

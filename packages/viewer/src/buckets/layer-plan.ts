@@ -17,6 +17,7 @@ import {
   worldPoint,
 } from "@lamella/geometry";
 import { type LayerSource, type PaneView, paneCorners } from "@lamella/scene";
+import { type BentPatch, bentPatch, bucketsOnBentPatch } from "./bent-patch";
 import { cellsOnPatch, type Parallelogram, shrunk } from "./plane-buckets";
 
 /** Added to voxel coordinates, so that rounding cannot move a point on a voxel's first face into its neighbour. */
@@ -49,6 +50,8 @@ export interface SlicePlan {
   readonly view: PaneView;
   /** The pane, in voxels of the plan's mag. */
   readonly patch: Parallelogram;
+  /** Under a spline, where the pane really lies. */
+  readonly bent?: BentPatch;
   readonly buckets: readonly Vec3[];
 }
 
@@ -76,9 +79,44 @@ function patchOf(view: PaneView, toWorld: PlanInput["toWorld"], mag: Mag): Paral
   return { origin: add(origin, bias), across: subtract(right, origin), down: subtract(bottom, origin) };
 }
 
-function bucketsOn(patch: Parallelogram, source: LayerSource, mag: Mag, limit: number): Vec3[] | undefined {
-  const [origin, across, down] = [patch.origin, patch.across, patch.down].map((part) => scale(part, 1 / BUCKET_EDGE));
-  return cellsOnPatch({ origin, across, down }, boxInMag(source.boundingBox, scale(mag, BUCKET_EDGE)), limit);
+/** Those under the middle `share` of a pane, moved by `shift` voxels of the mag. Undefined if they are more than `limit`. */
+function bucketsOn(
+  { patch, bent }: Pick<SlicePlan, "patch" | "bent">,
+  { source, limit }: Pick<PlanInput, "source" | "limit">,
+  mag: Mag,
+  { share = 1, shift = [0, 0, 0] }: { share?: number; shift?: Vec3 },
+): Vec3[] | undefined {
+  const grid = boxInMag(source.boundingBox, scale(mag, BUCKET_EDGE));
+  if (bent)
+    return bucketsOnBentPatch(bent, (point) => scale(add(inMag(point, mag), shift), 1 / BUCKET_EDGE), {
+      grid,
+      limit,
+      share,
+    });
+  const part = share === 1 ? patch : shrunk(patch, share);
+  const [origin, across, down] = [add(part.origin, shift), part.across, part.down].map((side) =>
+    scale(side, 1 / BUCKET_EDGE),
+  );
+  return cellsOnPatch({ origin, across, down }, grid, limit);
+}
+
+/** A point of the layer as the shader takes it. */
+export const inMag = (point: Vec3, mag: Mag): Vec3 => add(divide(point, mag), [VOXEL_BIAS, VOXEL_BIAS, VOXEL_BIAS]);
+
+/** The last few of each layer, since most changes of the scene leave most panes where they were. */
+const bentPatches = new WeakMap<PlanInput["toWorld"], Map<string, BentPatch>>();
+const KEPT_PATCHES = 16;
+
+function bendOf(view: PaneView, { toWorld, source }: PlanInput): BentPatch | undefined {
+  if (toWorld.matrix) return undefined;
+  const [known, key] = [
+    bentPatches.get(toWorld) ?? new Map<string, BentPatch>(),
+    JSON.stringify([view, source.boundingBox]),
+  ];
+  const patch = known.get(key) ?? bentPatch(view, toWorld, source.boundingBox);
+  for (const oldest of known.keys()) if (known.size >= KEPT_PATCHES && oldest !== key) known.delete(oldest);
+  bentPatches.set(toWorld, known.set(key, patch));
+  return patch;
 }
 
 /** The index of the coarsest mag that is as sharp as the screen. */
@@ -88,7 +126,7 @@ export function levelForZoom(
   view: PaneView,
   pixelRatio: number,
 ): number {
-  const { matrix } = toWorld;
+  const matrix = toWorld.matrix ?? toWorld.affineAt(toWorld.invert(view.center));
   const edges = AXES.map((axis) => norm(multiply([matrix[axis], matrix[4 + axis], matrix[8 + axis]], view.stretch)));
   const shortestEdge = (mag: Mag): number => Math.min(...AXES.map((axis) => mag[axis] * edges[axis]));
   const allowed = Math.max(shortestEdge(mags[0]), (MAX_PIXELS_PER_VOXEL * view.zoom) / pixelRatio);
@@ -101,24 +139,23 @@ function slicesAt(input: PlanInput, level: number, share: number): SlicePlan[] |
   const plans: SlicePlan[] = [];
   let room = input.limit;
   for (const { view } of input.slices) {
-    const patch = patchOf(view, input.toWorld, mag);
-    const buckets = bucketsOn(share === 1 ? patch : shrunk(patch, share), input.source, mag, room);
+    const placed = { patch: patchOf(view, input.toWorld, mag), bent: bendOf(view, input) };
+    const buckets = bucketsOn(placed, { ...input, limit: room }, mag, { share });
     if (!buckets) return undefined;
     room -= buckets.length;
-    plans.push({ view, patch, buckets });
+    plans.push({ view, ...placed, buckets });
   }
   return plans;
 }
 
 /** The buckets that the plane will enter next if it goes on as it went. */
-function bucketsAhead({ source, toWorld, limit }: PlanInput, slice: Slice, mag: Mag): readonly Vec3[] {
+function bucketsAhead(input: PlanInput, slice: Slice, mag: Mag): readonly Vec3[] {
   if (slice.heading === 0) return [];
-  const { view } = slice;
+  const [{ view }, { toWorld }] = [slice, input];
   const next = worldPoint(add(view.center, divide(scale(view.ahead, slice.heading), view.stretch)));
   const step = divide(subtract(toWorld.invert(next), toWorld.invert(view.center)), mag);
-  const patch = patchOf(view, toWorld, mag);
-  const origin = add(patch.origin, scale(step, BUCKET_EDGE / Math.max(...step.map(Math.abs))));
-  return bucketsOn({ ...patch, origin }, source, mag, limit) ?? [];
+  const shift = scale(step, BUCKET_EDGE / Math.max(...step.map(Math.abs)));
+  return bucketsOn({ patch: patchOf(view, toWorld, mag), bent: bendOf(view, input) }, input, mag, { shift }) ?? [];
 }
 
 /** Chooses a layer's mag and the buckets to load. Expects at least one slice. */
@@ -135,7 +172,9 @@ export function planLayer(input: PlanInput): LayerPlan {
   }
 
   const center = toWorld.invert(view.center);
-  const linear = toWorld.matrix.map((entry, index) => (index % 4 === 3 ? 0 : entry * view.stretch[index >> 2]));
+  const linear = toWorld
+    .affineAt(center)
+    .map((entry, index) => (index % 4 === 3 ? 0 : entry * view.stretch[index >> 2]));
   const want = (buckets: readonly Vec3[], at: number, urgency: WantedBucket["urgency"]): WantedBucket[] => {
     const size = scale(source.mags[at], BUCKET_EDGE);
     return buckets.map((position) => {

@@ -1,4 +1,4 @@
-import { boxCenter, chainAffines, norm, scaling } from "@lamella/geometry";
+import { boxCenter, chainAffines, IDENTITY, norm, scaling } from "@lamella/geometry";
 import { layerToWorld, type PaneView, type Scene } from "@lamella/scene";
 import {
   BufferAttribute,
@@ -13,6 +13,7 @@ import {
 } from "three";
 import { matrixOf } from "../pane-camera";
 import { segmentColor } from "../slices/segment-color";
+import { bentMesh } from "./bent-mesh";
 import { meshMaterial } from "./mesh-material";
 import { type MeshPiece, meshesIn, pixelSizeIn, type SegmentViews, type ShownMesh } from "./shown-mesh";
 
@@ -43,7 +44,6 @@ function geometriesOf(piece: MeshPiece): BufferGeometry[] {
 /** Draws meshes in the 3D panes, in one group for each layer. */
 export class MeshLayer {
   meshes: readonly ShownMesh[] = [];
-  private builtFor: readonly ShownMesh[] | undefined;
   private built = new Map<ShownMesh, Built>();
   private geometries = new Map<MeshPiece, BufferGeometry[]>();
   /** Replaced ones are freed only after a drawing, or their shader would be compiled again. */
@@ -52,9 +52,11 @@ export class MeshLayer {
 
   /** Translucent ones come last, over all that has been drawn. */
   draw(renderer: WebGLRenderer, camera: Camera, view: PaneView, { scene, segmentViews, hovered }: MeshFrame): void {
-    if (this.builtFor !== this.meshes) this.build();
+    const present = this.meshes.filter(({ layer }) => scene.layers.some(({ name }) => name === layer));
+    const placed = present.map((mesh) => bentMesh(mesh, layerToWorld(scene, mesh.layer)));
+    if (placed.length !== this.built.size || !placed.every((mesh) => this.built.has(mesh))) this.build(placed);
     const groups = new Map<string, Group>();
-    for (const mesh of meshesIn(this.meshes, scene, view.pane, segmentViews)) {
+    for (const mesh of meshesIn(placed, scene, view.pane, segmentViews)) {
       const { layer, id } = mesh;
       const built = this.built.get(mesh);
       if (!built) continue;
@@ -65,7 +67,7 @@ export class MeshLayer {
     }
     this.root.clear();
     for (const [layer, group] of groups) {
-      const matrix = matrixOf(chainAffines(layerToWorld(scene, layer).matrix, scaling(view.stretch)));
+      const matrix = matrixOf(chainAffines(layerToWorld(scene, layer).matrix ?? IDENTITY, scaling(view.stretch)));
       this.root.add(Object.assign(group, { matrix, matrixAutoUpdate: false }));
     }
     if (groups.size > 0) renderer.render(this.root, camera);
@@ -87,7 +89,7 @@ export class MeshLayer {
   release(): void {
     for (const { material } of this.built.values()) this.spent.push(material);
     for (const held of [...this.geometries.values(), this.spent.splice(0)].flat()) held.dispose();
-    [this.built, this.geometries, this.builtFor] = [new Map(), new Map(), undefined];
+    [this.built, this.geometries] = [new Map(), new Map()];
     this.root.clear();
   }
 
@@ -99,12 +101,11 @@ export class MeshLayer {
     }
   }
 
-  private build(): void {
+  private build(meshes: readonly ShownMesh[]): void {
     const [builtBefore, geometriesBefore] = [this.built, this.geometries];
-    const pieces = this.meshes.flatMap((mesh) => mesh.pieces);
+    const pieces = meshes.flatMap((mesh) => mesh.pieces);
     this.geometries = new Map(pieces.map((piece) => [piece, geometriesBefore.get(piece) ?? geometriesOf(piece)]));
-    this.built = new Map(this.meshes.map((mesh) => [mesh, builtBefore.get(mesh) ?? this.objectsOf(mesh)]));
-    this.builtFor = this.meshes;
+    this.built = new Map(meshes.map((mesh) => [mesh, builtBefore.get(mesh) ?? this.objectsOf(mesh)]));
     for (const [piece, levels] of geometriesBefore) {
       if (!this.geometries.has(piece)) for (const geometry of levels) geometry.dispose();
     }

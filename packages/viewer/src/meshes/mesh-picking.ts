@@ -8,6 +8,7 @@ import {
   cross,
   divide,
   dot,
+  IDENTITY,
   type LayerPoint,
   layerPoint,
   norm,
@@ -28,6 +29,7 @@ import {
   worldToPaneMatrix,
 } from "@lamella/scene";
 import type { Slice } from "../buckets/layer-plan";
+import { bentMesh } from "./bent-mesh";
 import type { MeshPiece, ShownMesh } from "./shown-mesh";
 
 export interface MeshHit {
@@ -87,10 +89,11 @@ export function meshAt(
   let nearest: { mesh: ShownMesh; piece: MeshPiece; at: number } | undefined;
   let depth = planeDepth(scene, slices, view, pixel);
   for (const mesh of meshes) {
-    const toPane = chainAffines(layerToWorld(scene, mesh.layer).matrix, worldToPaneMatrix(view));
-    for (const piece of mesh.pieces) {
-      const found = triangleUnder(piece, chainAffines(piece.toLayer, toPane), pixel);
-      if (found.depth < depth) [nearest, depth] = [{ mesh, piece, at: found.at }, found.depth];
+    const toWorld = layerToWorld(scene, mesh.layer);
+    const toPane = chainAffines(toWorld.matrix ?? IDENTITY, worldToPaneMatrix(view));
+    for (const [index, drawn] of bentMesh(mesh, toWorld).pieces.entries()) {
+      const found = triangleUnder(drawn, chainAffines(drawn.toLayer, toPane), pixel);
+      if (found.depth < depth) [nearest, depth] = [{ mesh, piece: mesh.pieces[index], at: found.at }, found.depth];
     }
   }
   if (!nearest) return undefined;

@@ -1,5 +1,5 @@
-import { type Affine, type Box, determinantOf, type TriangleMesh } from "@lamella/geometry";
-import { layerToWorld, type Pane, type PaneView, type Scene } from "@lamella/scene";
+import { type Affine, type Box, boxCenter, determinantOf, type TriangleMesh } from "@lamella/geometry";
+import { layerNamed, layerToWorld, type Pane, type PaneView, type Scene } from "@lamella/scene";
 import type { SegmentView } from "../slices/segment-marks";
 
 /** A part of a surface. Its coordinates are its own, which keeps them small and exact far from the origin. */
@@ -13,8 +13,10 @@ export interface MeshPiece extends TriangleMesh {
 }
 
 /** How many of the shortest edges of a layer's voxels a pixel spans. */
-export const pixelSizeIn = (scene: Scene, view: PaneView, layer: string): number =>
-  view.zoom / Math.cbrt(Math.abs(determinantOf(layerToWorld(scene, layer).matrix)));
+export function pixelSizeIn(scene: Scene, view: PaneView, layer: string): number {
+  const matrix = layerToWorld(scene, layer).affineAt(boxCenter(layerNamed(scene, layer).source.boundingBox));
+  return view.zoom / Math.cbrt(Math.abs(determinantOf(matrix)));
+}
 
 /** Give a new object for each change. A piece stays on the GPU while any mesh has it, so regrouping pieces is free. */
 export interface ShownMesh {

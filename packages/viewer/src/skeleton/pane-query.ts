@@ -1,4 +1,4 @@
-import { type Affine, applyAffine, chainAffines, multiply, norm } from "@lamella/geometry";
+import { type Affine, applyAffine, chainAffines, IDENTITY, multiply, norm } from "@lamella/geometry";
 import {
   ANNOTATION_SPACE,
   layerToWorld,
@@ -20,14 +20,14 @@ const CLIP_SLACK = 0.02;
 
 /** The part of the skeleton's space that a pane shows. Depths are in shortest world steps. */
 export interface PaneSlab {
-  /** From the skeleton's voxels to a pixel's x and y, and the depth. */
+  /** From the mirror's rows to a pixel's x and y, and the depth. */
   readonly toPane: Affine;
   readonly halfSlice: number;
   readonly halfDepth: number;
 }
 
 export function slabOf(scene: Scene, view: PaneView, { clippingDistance }: SkeletonView): PaneSlab {
-  const toPane = chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, worldToPaneMatrix(view));
+  const toPane = chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix ?? IDENTITY, worldToPaneMatrix(view));
   if (view.pane.type === "3d")
     return { toPane, halfSlice: Number.MAX_SAFE_INTEGER, halfDepth: Number.MAX_SAFE_INTEGER };
   const halfSlice = norm(multiply(sliceStep(view), view.stretch)) / 2;

@@ -1,5 +1,5 @@
 import type { Skeleton } from "@lamella/annotation";
-import { chainAffines, scaling } from "@lamella/geometry";
+import { chainAffines, IDENTITY, scaling } from "@lamella/geometry";
 import { ANNOTATION_SPACE, layerToWorld, type PaneView, type Pixel, type Scene } from "@lamella/scene";
 import type { Camera, WebGLRenderer } from "three";
 import { matrixOf, paneCamera } from "../pane-camera";
@@ -21,9 +21,7 @@ export class SkeletonLayer {
 
   setSkeleton(skeleton: Skeleton | undefined): void {
     if (skeleton === this.mirror?.skeleton) return;
-    this.mirror?.stop();
-    this.releaseMirror();
-    this.mirror = skeleton && new SkeletonMirror(skeleton, this.view, this.onChange);
+    this.replaceMirror(skeleton, this.mirror?.bend);
     this.onChange();
   }
 
@@ -35,8 +33,8 @@ export class SkeletonLayer {
   }
 
   pick(scene: Scene, view: PaneView, pixel: Pixel): number | undefined {
-    this.mirror?.refresh();
-    return this.mirror && nodeAt(this.mirror, slabOf(scene, view, this.view), pixel, this.view.nodeSize);
+    const mirror = this.mirrorFor(scene);
+    return mirror && nodeAt(mirror, slabOf(scene, view, this.view), pixel, this.view.nodeSize);
   }
 
   get isEmpty(): boolean {
@@ -45,15 +43,16 @@ export class SkeletonLayer {
 
   /** With `depthCamera`, the skeleton lies behind what that camera has left in the depth buffer. */
   draw(renderer: WebGLRenderer, scene: Scene, view: PaneView, depthCamera?: Camera): void {
-    const { mirror } = this;
+    const mirror = this.mirrorFor(scene);
     if (!mirror) return;
-    mirror.refresh();
     const { width, height, type } = view.pane;
     const { nodeSize } = this.view;
     const slab = slabOf(scene, view, this.view);
     const inPane = nearPixel(slab, [width / 2, height / 2], [width / 2 + 2 * nodeSize, height / 2 + 2 * nodeSize]);
     const camera = depthCamera ?? paneCamera(view, slab.halfDepth);
-    const matrix = matrixOf(chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix, scaling(view.stretch)));
+    const matrix = matrixOf(
+      chainAffines(layerToWorld(scene, ANNOTATION_SPACE).matrix ?? IDENTITY, scaling(view.stretch)),
+    );
     const sizes = { paneSize: [width, height], pixelRatio: renderer.getPixelRatio(), nodeSize, edgeWidth: EDGE_WIDTH };
     for (const kind of ["edges", "nodes"] as const) {
       const marks = this.marks[kind];
@@ -71,6 +70,20 @@ export class SkeletonLayer {
   release(): void {
     this.releaseMirror();
     for (const marks of Object.values(this.marks)) marks.release();
+  }
+
+  private mirrorFor(scene: Scene): SkeletonMirror | undefined {
+    const toWorld = layerToWorld(scene, ANNOTATION_SPACE);
+    const bend = toWorld.matrix ? undefined : toWorld;
+    if (this.mirror && this.mirror.bend !== bend) this.replaceMirror(this.mirror.skeleton, bend);
+    this.mirror?.refresh();
+    return this.mirror;
+  }
+
+  private replaceMirror(skeleton: Skeleton | undefined, bend: SkeletonMirror["bend"]): void {
+    this.mirror?.stop();
+    this.releaseMirror();
+    this.mirror = skeleton && new SkeletonMirror(skeleton, this.view, this.onChange, bend);
   }
 
   private releaseMirror(): void {

@@ -1,5 +1,5 @@
 import { type AdditionalCoordinates, NONE, type Skeleton, type SkeletonChange } from "@lamella/annotation";
-import type { Vec3 } from "@lamella/geometry";
+import { layerPoint, type Transform, type Vec3 } from "@lamella/geometry";
 import { InstanceRows } from "./instance-rows";
 import { EDGE_ROW, NODE_ROW, Style } from "./skeleton-shaders";
 import { SpatialIndex } from "./spatial-index";
@@ -62,6 +62,8 @@ export class SkeletonMirror {
     readonly skeleton: Skeleton,
     private view: SkeletonView,
     onChange: () => void,
+    /** A spline. The rows then hold positions in the world, since its inverse can only be searched for. */
+    readonly bend?: Transform<"layer", "world">,
   ) {
     for (const id of skeleton.trees.keys()) this.readLook(id);
     for (let slot = 0; slot < skeleton.nodes.slotCount; slot++) this.writeNode(slot);
@@ -133,7 +135,8 @@ export class SkeletonMirror {
     const { nodes } = this.skeleton;
     const { dragged } = this.view;
     const [x, y, z] = dragged?.id === nodes.ids[slot] ? dragged.position : nodes.positionAt(slot);
-    return [x + 0.5, y + 0.5, z + 0.5];
+    const center = layerPoint([x + 0.5, y + 0.5, z + 0.5]);
+    return this.bend?.apply(center) ?? center;
   }
 
   private writeNode(slot: number): void {
@@ -151,9 +154,8 @@ export class SkeletonMirror {
     const { ends } = this.skeleton.edges;
     const [source, target] = [ends[2 * slot], ends[2 * slot + 1]];
     const look = this.lookOf(source) && this.lookOf(target);
-    const row = look?.edgesVisible
-      ? [...this.centerOf(source), ...this.centerOf(target), look.rgb, Style.shown]
-      : undefined;
+    const drawnAt = (node: number): number[] => [...this.nodes.rows.row(node)].slice(0, 3);
+    const row = look?.edgesVisible ? [...drawnAt(source), ...drawnAt(target), look.rgb, Style.shown] : undefined;
     put(this.edges, slot, row);
   }
 }

@@ -26,6 +26,8 @@ export interface SegmentView {
 export const PLAIN_SEGMENTS: SegmentView = { colors: new Map(), hidden: new Set(), active: undefined, drafts: [] };
 
 const MAX_DRAFTS = 8;
+/** The shader knows only flat sheets, so the draft of a bent one shows through all slices. */
+const ANY_DEPTH = 1e6;
 /** Both textures are lists, folded into rows of this length. */
 const ROW = 4096;
 /** An entry of the table is an id's two words, and a word with 24 bits of colour and these flags. */
@@ -103,7 +105,7 @@ export class SegmentMarks {
         matrices[16 * index + 12 + row] = origin[axis] * ratio[axis] - corner[row];
       }
       const depth = depthAt(sheet, mask.left + 0.5, mask.top + 0.5) - corner[2];
-      planes.set([...sheet.slope, depth, spreadOf(sheet)], 4 * index);
+      planes.set([...sheet.slope, depth, sheet.bend ? ANY_DEPTH : spreadOf(sheet)], 4 * index);
       rects.set([mask.width, mask.height, offset, Number(onlyOver !== undefined)], 4 * index);
       ids.set([...wordsOf(id), ...wordsOf(onlyOver ?? 0n)], 4 * index);
     }

@@ -5,14 +5,11 @@ import { SEGMENT_MARKS_GLSL } from "./segment-marks";
 
 export const SLICE_VERTEX_SHADER = /* glsl */ `
 uniform mat4 modelViewMatrix, projectionMatrix;
-uniform vec3 origin, across, down;
-in vec3 position;
+in vec3 position, inLayer;
 out vec3 voxel;
-// The passes of a plane must agree on its depth.
-invariant gl_Position;
 
 void main() {
-  voxel = origin + position.x * across + position.y * down;
+  voxel = inLayer;
   gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0);
 }`;
 

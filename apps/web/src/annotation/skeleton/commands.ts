@@ -1,5 +1,5 @@
-import { add, perAxis } from "@lamella/geometry";
-import { paneView, sliceStep } from "@lamella/scene";
+import { add, applyAffine, invertAffine, perAxis, subtract } from "@lamella/geometry";
+import { ANNOTATION_SPACE, layerToWorld, paneView, sliceStep } from "@lamella/scene";
 import type { Command, WorkspaceHandle } from "../../viewer";
 import { focusField } from "../lists/focus-field";
 import type { Tracer } from "./tracer";
@@ -29,12 +29,16 @@ export function skeletonCommands(tracer: Tracer): Command[] {
     disabled: unlessEditableNode,
     run: onNode((id, { viewer, activePane, scene }) => {
       const view = paneView(scene.get(), viewer.panes.find((pane) => pane.id === activePane.get()) ?? viewer.panes[0]);
-      const step = sliceStep({ ...view, ahead: view[side] });
+      const { position } = tracer.skeleton.node(id);
+      const toLayer = invertAffine(layerToWorld(scene.get(), ANNOTATION_SPACE).affineAt(position));
+      const onScreen = sliceStep({ ...view, ahead: view[side] });
+      const step = subtract(applyAffine(toLayer, onScreen), applyAffine(toLayer, [0, 0, 0]));
+      const longest = Math.max(...step.map(Math.abs));
       tracer.moveNode(
         id,
         add(
-          tracer.skeleton.node(id).position,
-          perAxis((axis) => Math.round(step[axis] * way)),
+          position,
+          perAxis((axis) => Math.round((step[axis] * way) / longest)),
         ),
       );
     }),

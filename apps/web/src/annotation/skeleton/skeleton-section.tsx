@@ -1,7 +1,8 @@
 import { formatLength } from "@lamella/geometry";
+import { ANNOTATION_SPACE } from "@lamella/scene";
 import { IconEye, IconEyeOff } from "@tabler/icons-react";
 import type { ReactNode } from "react";
-import { CommandButton, PanelSection, SliderRow, SwitchRow, useStore } from "../../viewer";
+import { CommandButton, PanelSection, SliderRow, SwitchRow, UntransformedButton, useStore } from "../../viewer";
 import type { Selection } from "./selection";
 
 /** The skeleton's place among the layers. */
@@ -12,6 +13,7 @@ export function SkeletonSection({ selection }: { selection: Selection }): ReactN
   return (
     <PanelSection
       title="Skeleton"
+      actions={<UntransformedButton name={ANNOTATION_SPACE} label="the skeleton" />}
       lead={
         <CommandButton id="trees.toggle">
           <Eye size={15} />

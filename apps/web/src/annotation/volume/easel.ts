@@ -1,5 +1,6 @@
 import {
   cellsOver,
+  depthAt,
   intersectRects,
   type Metric,
   type Point2,
@@ -12,6 +13,7 @@ import {
 } from "@lamella/annotation";
 import {
   add,
+  applyAffine,
   cross,
   divide,
   equal,
@@ -22,12 +24,12 @@ import {
   multiply,
   norm,
   scale,
-  subtract,
   type Vec3,
   type WorldPoint,
 } from "@lamella/geometry";
-import { layerToWorld, type PaneView, paneCorners, type Scene } from "@lamella/scene";
+import { inverseObstacle, layerToWorld, type PaneView, paneToWorld, type Scene, worldToPane } from "@lamella/scene";
 import { levelForZoom, VOXEL_BIAS } from "@lamella/viewer";
+import { bendOf } from "./bend";
 import { sceneNameOf } from "./scene-layers";
 
 /** How one pane lies on one volume layer. Tools reach the layer's voxels only through this, so any transform will do. */
@@ -73,15 +75,31 @@ export function magObstacle({ name, mags }: VolumeLayer, mag: Mag): string | und
 
 export function easelFor(scene: Scene, view: PaneView, layer: VolumeLayer, pixelRatio: number): Easel {
   if (view.pane.type === "3d") refuse("Point at one of the planes");
+  const obstacle = inverseObstacle(scene, sceneNameOf(layer.id));
+  if (obstacle) refuse(obstacle);
   const toWorld = layerToWorld(scene, sceneNameOf(layer.id));
   const mag = magForZoom(scene, view, sceneNameOf(layer.id), layer.mags, pixelRatio);
   const inMag = (point: Vec3): Vec3 => add(divide(point, mag), [VOXEL_BIAS, VOXEL_BIAS, VOXEL_BIAS]);
   const voxelAt = (point: WorldPoint): Vec3 => inMag(toWorld.invert(point));
-  const corners = paneCorners(view).map(voxelAt);
-  const right = scale(subtract(corners[1], corners[0]), 1 / (view.pane.width * view.zoom));
-  const down = scale(subtract(corners[2], corners[0]), 1 / (view.pane.height * view.zoom));
+  // A spline can bend the pane's sides beyond its corners.
+  const { width, height } = view.pane;
+  const corners = [0, 0.5, 1].flatMap((x) =>
+    [0, 0.5, 1].map((y) => voxelAt(paneToWorld(view, [x * width, y * height]))),
+  );
   const center = toWorld.invert(view.center);
-  const sheet = sheetThrough(mag, inMag(center), cross(right, down));
+  const linear = toWorld.inverse.affineAt(view.center).map((entry, index) => (index % 4 === 3 ? 0 : entry));
+  const [right, down] = [view.right, view.down].map((side) =>
+    divide(applyAffine(linear, divide(side, view.stretch)), mag),
+  );
+  const worldAt = (voxel: Vec3): WorldPoint => toWorld.apply(layerPoint(multiply(voxel, mag)));
+  const touching = sheetThrough(mag, inMag(center), cross(right, down));
+  const bend = toWorld.matrix ? undefined : bendOf(touching, (voxel) => worldToPane(view, worldAt(voxel)).depth);
+  const sheet = bend ? { ...touching, bend } : touching;
+  function parallelSheet(point: LayerPoint): Sheet {
+    const [voxel, [u, v, through]] = [inMag(point), sheet.axes];
+    if (!bend) return sheetThrough(mag, voxel, cross(right, down));
+    return { ...sheet, depth: sheet.depth + voxel[through] - depthAt(sheet, voxel[u], voxel[v]) };
+  }
   const flat = (voxel: Vec3): Point2 => [voxel[sheet.axes[0]], voxel[sheet.axes[1]]];
   const bounds = cellsOver(sheet, layer.box);
   const normal = divide(cross(right, down), mag);
@@ -95,7 +113,7 @@ export function easelFor(scene: Scene, view: PaneView, layer: VolumeLayer, pixel
     normal: scale(normal, 1 / norm(normal)),
     voxelAt,
     cellAt: (point) => flat(voxelAt(point)),
-    worldAt: (voxel) => toWorld.apply(layerPoint(multiply(voxel, mag))),
-    sheetThrough: (point) => sheetThrough(mag, inMag(point), cross(right, down)),
+    worldAt,
+    sheetThrough: parallelSheet,
   };
 }

@@ -16,6 +16,7 @@ import { useStore, useWorkspace } from "../state/use-workspace";
 import { IconButton, PanelSection, SliderRow } from "./controls";
 import { colorOf, hexOf } from "./format";
 import { RangeEditor } from "./range-editor";
+import { UntransformedButton } from "./untransformed-button";
 
 const SWATCHES = ["#ffffff", "#ff0000", "#00ff00", "#0066ff", "#00ffff", "#ff00ff", "#ffff00"];
 
@@ -96,6 +97,7 @@ const LayerSection = memo(function LayerSection({ layer }: { layer: SceneLayer }
       }
       actions={
         <>
+          <UntransformedButton name={name} label={labelOf(layer)} />
           <IconButton size="sm" label="Jump to the layer's middle" onClick={jump}>
             <IconFocus2 size={14} />
           </IconButton>

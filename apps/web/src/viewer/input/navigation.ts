@@ -32,7 +32,8 @@ export function tracingDirection({ extension, scene }: WorkspaceHandle): Vec3 | 
   const direction = extension.get().tracingDirection?.();
   if (!direction || norm(direction) === 0) return undefined;
   const toWorld = layerToWorld(scene.get(), ANNOTATION_SPACE);
-  return subtract(toWorld.apply(layerPoint(direction)), toWorld.apply(layerPoint([0, 0, 0])));
+  const { position } = scene.get().camera;
+  return subtract(toWorld.apply(layerPoint(add(toWorld.invert(position), direction))), position);
 }
 
 /** A step would lead from a 2D image into nothing. */

@@ -48,7 +48,9 @@ export async function openWorkspace(
 
   const fresh = datasetScene(dataset);
   const extended = { ...fresh, layers: first.startLayers?.(fresh.layers) ?? fresh.layers };
-  const started = commandsForLink(extended, startView).reduce(applyCommand, extended);
+  const position =
+    startView.position && layerToWorld(extended, ANNOTATION_SPACE).apply(layerPoint(voxelCenter(startView.position)));
+  const started = commandsForLink(extended, { ...startView, position }).reduce(applyCommand, extended);
   const scene = createSceneStore(withSavedView(started, savedView));
   const viewer = new Viewer(stage, { scene, loadBuckets });
   lifetime.addEventListener("abort", () => viewer.dispose());

@@ -13,6 +13,7 @@ const SAVE_DELAY_MS = 1000;
 
 const fields = z.record(z.string(), z.unknown());
 const savedViewSchema = z.object({
+  untransformed: z.string().nullish(),
   camera: fields,
   overview: fields,
   display: fields,
@@ -21,7 +22,8 @@ const savedViewSchema = z.object({
 });
 
 /** What of a scene belongs to the user and not to the dataset. */
-export const viewToSave = ({ camera, overview, display, layers }: Scene): unknown => ({
+export const viewToSave = ({ camera, overview, display, layers, untransformed }: Scene): unknown => ({
+  untransformed: untransformed?.name,
   camera,
   overview,
   display,
@@ -34,6 +36,7 @@ export function withSavedView(initial: Scene, saved: unknown): Scene {
   const { data } = savedViewSchema.safeParse(saved);
   if (!data) return initial;
   const commands = [
+    { type: "showUntransformed", name: data.untransformed ?? null },
     { ...data.camera, type: "setCamera" },
     { ...data.overview, type: "setOverview" },
     { ...data.display, type: "setDisplay" },
