@@ -79,6 +79,7 @@ test("every procedure and route refuses a stranger", async ({ server }) => {
     `POST /tracings/volume/x/data?annotationId=${annotationId}`,
     `GET /data/datasets/${datasetId}/thumbnail`,
     `GET /data/exports/${annotationId}`,
+    "PUT /data/transforms",
     "POST /data/uploads",
     `PATCH /data/uploads/${owner.id}-${annotationId}`,
   ];

@@ -110,7 +110,7 @@ test("an NML of an unknown dataset asks which, and what was left out is shown", 
   await dialog.getByRole("combobox").fill("dash-cor");
   await page.getByRole("option", { name: "dash-cortex" }).click();
   await dialog.getByRole("button", { name: "Import" }).click();
-  await expect(dialog).toContainText("The volume layer “Somata” was left out");
+  await expect(dialog).toContainText("The layer “Somata” has no voxels, because data.zip did not come with it");
   await expect(dialog.getByRole("link", { name: "Open the annotation" })).toHaveAttribute("href", ANNOTATION_URL);
   await page.keyboard.press("Escape");
   await expect(page.locator("tbody tr")).toContainText(["axon"]);

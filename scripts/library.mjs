@@ -8,6 +8,7 @@ import { ROOT, run, TO_STDERR } from "./project.mjs";
 export const LIBRARIES = {
   dataset: "packages/dataset/src/library.ts",
   flows: "packages/flows/src/library.ts",
+  geometry: "packages/geometry/src/library.ts",
   layers: "packages/dataset/src/layers/library.ts",
 };
 

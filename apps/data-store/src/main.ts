@@ -6,6 +6,7 @@ import { forwarding } from "./gateway/forwarding";
 import { health } from "./gateway/health";
 import { FolderWatch } from "./inventory/folder-watch";
 import { keepReporting } from "./inventory/reporting";
+import { transformRoute } from "./inventory/transform-route";
 import { uploads } from "./uploads/routes";
 import { voxels } from "./voxels/routes";
 
@@ -15,6 +16,7 @@ const app = Fastify({ logger: { level: "error", stream: process.stderr } });
 const firstReport = keepReporting(new FolderWatch(join(config.dataFolder, "datasets")), config);
 await app.register(health, { config, firstReport });
 await app.register(voxels, { config });
+await app.register(transformRoute, { config });
 await app.register(exportedFiles, { config });
 await app.register(uploads, { config });
 // A reply says when a service is down, and `serve` says why. A line for each request would bury that.

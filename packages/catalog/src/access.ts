@@ -55,8 +55,8 @@ export const mayShare = (visitor: Visitor, annotation: { readonly ownerId: strin
 /** Tokens are private to their user, even from admins. */
 export const ownTokens = (actor: Actor): Prisma.ApikeyWhereInput => ({ referenceId: actor.id });
 
-/** Whoever added a dataset may add layers to it. Admins may to any. */
-export const mayAddLayers = (actor: Actor, dataset: { readonly ownerId: string | null }): boolean =>
+/** Whoever added a dataset may add layers to it and place them. Admins may in any. */
+export const mayChangeDataset = (actor: Actor, dataset: { readonly ownerId: string | null }): boolean =>
   actor.isAdmin || dataset.ownerId === actor.id;
 
 /** Users see, answer, cancel and retry their own jobs, and admins everyone's. */

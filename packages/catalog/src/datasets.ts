@@ -64,25 +64,27 @@ export async function getReadyDataset(catalog: Catalog, visitor: Visitor, id: st
   return dataset;
 }
 
+export async function recordFolder({ db }: Pick<Catalog, "db">, { directory, ...found }: FolderReport): Promise<void> {
+  const update =
+    "properties" in found
+      ? ({
+          status: "ready",
+          reason: null,
+          description: storable(found.description),
+          properties: storableJson(found.properties),
+        } as const)
+      : ({ status: "broken", reason: storable(found.reason) } as const);
+  const create = { id: newRecordId(), directory, name: directory, ...update };
+  await db.dataset.upsert({ where: { directory }, create, update });
+}
+
 /** Brings the records in line with `datasets/`, given the names of all its folders and reports on those that changed. */
 export async function recordFolders(
   { db }: Catalog,
   directories: readonly string[],
   reports: readonly FolderReport[],
 ): Promise<void> {
-  for (const { directory, ...found } of reports) {
-    const update =
-      "properties" in found
-        ? ({
-            status: "ready",
-            reason: null,
-            description: storable(found.description),
-            properties: storableJson(found.properties),
-          } as const)
-        : ({ status: "broken", reason: storable(found.reason) } as const);
-    const create = { id: newRecordId(), directory, name: directory, ...update };
-    await db.dataset.upsert({ where: { directory }, create, update });
-  }
+  for (const report of reports) await recordFolder({ db }, report);
   await db.$executeRaw`UPDATE "Dataset" SET status = 'missing', reason = 'Its folder is no longer in datasets/.'
     WHERE status IN ('ready', 'broken') AND directory <> ALL(${[...directories]})`;
 }

@@ -1,4 +1,4 @@
-export { type Actor, type AnnotationAccess, isGuest, type Visitor } from "./access";
+export { type Actor, type AnnotationAccess, isGuest, mayChangeDataset, type Visitor } from "./access";
 export { ownOrigins } from "./accounts/auth";
 export { handleAuthRequest } from "./accounts/auth-requests";
 export * from "./accounts/first-admin";

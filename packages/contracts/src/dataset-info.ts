@@ -61,7 +61,7 @@ export type LayerInfo = z.infer<typeof layerInfoSchema>;
 export type DatasetProperties = z.infer<typeof datasetPropertiesSchema>;
 export type DatasetInfo = z.infer<typeof datasetInfoSchema>;
 
-const folderReportSchema = z.union([
+export const folderReportSchema = z.union([
   z.object({ directory: z.string(), description: z.string(), properties: datasetPropertiesSchema }),
   z.object({ directory: z.string(), reason: z.string() }),
 ]);
@@ -74,3 +74,10 @@ export type Inventory = z.infer<typeof inventorySchema>;
 
 /** Takes an `Inventory` by PUT, with a service grant. */
 export const INVENTORY_PATH = "/api/internal/inventory";
+
+/** The data-store takes this by PUT, with a service grant, and answers with the folder's report. */
+export const TRANSFORMS_PATH = "/data/transforms";
+export const transformsRequestSchema = z.object({
+  directory: z.string(),
+  layers: z.array(z.object({ name: z.string(), transform: transformSchema })),
+});

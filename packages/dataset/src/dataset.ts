@@ -4,7 +4,6 @@ import {
   type DatasetProperties,
   elementClassOf,
   FormatError,
-  type LayerProperties,
   openStore,
   storedBox,
   writableFormat,
@@ -24,6 +23,7 @@ import type {
   LayerViewConfiguration,
   OpenOptions,
 } from "./terms";
+import { checkedSteps } from "./transforms";
 
 export interface DatasetOptions {
   /** The size of a voxel of mag 1, in `unit`. */
@@ -64,7 +64,12 @@ export class Dataset {
   /** Layers are kept, because their mags hold open arrays. */
   private readonly opened = new Set<Layer>();
 
-  private constructor(private readonly file: PropertiesFile) {}
+  /** @internal */
+  readonly file: PropertiesFile;
+
+  private constructor(file: PropertiesFile) {
+    this.file = file;
+  }
 
   /** Also opens OME-Zarr, Zarr, N5, precomputed and WKW data that has no properties, read-only. `path` may be a URL. */
   static async open(path: string, options?: OpenOptions): Promise<Dataset> {
@@ -158,6 +163,7 @@ export class Dataset {
     const { category, dtypePerChannel, numChannels = 1, dataFormat = "zarr3" } = options;
     checkLayerName(name);
     checkLayerType(category, dtypePerChannel, numChannels);
+    checkedSteps(name, options.coordinateTransformations, this.voxelSize);
     const format = writableFormat(dataFormat);
     await this.file.addLayer({
       name,
@@ -169,9 +175,7 @@ export class Dataset {
       mags: [],
       additionalAxes: storedAxes(options.additionalAxes ?? [], dataFormat),
       largestSegmentId: options.largestSegmentId,
-      coordinateTransformations: structuredClone(
-        options.coordinateTransformations,
-      ) as LayerProperties["coordinateTransformations"],
+      coordinateTransformations: options.coordinateTransformations,
       defaultViewConfiguration: options.defaultViewConfiguration,
     });
     await format.describeDataset(this.file.store);

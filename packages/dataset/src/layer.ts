@@ -1,6 +1,15 @@
 import type { Flow } from "@lamella/flows";
-import { FormatError, voxelTypeOf } from "@lamella/formats/node";
-import { type Box, type Dtype, dtypeBytes, magName, parseMag } from "@lamella/geometry";
+import { FormatError, storedOfStep, voxelTypeOf } from "@lamella/formats/node";
+import {
+  type Box,
+  type Dtype,
+  dtypeBytes,
+  magName,
+  type PointTransform,
+  parseMag,
+  type TransformStep,
+  transformOf,
+} from "@lamella/geometry";
 import { checkBox, MagView } from "./mag-view";
 import { addEmptyMag, ensureMag } from "./mags/create";
 import { addExistingFiles, addZarrArray } from "./mags/existing";
@@ -27,6 +36,7 @@ import type {
   UpsampleOptions,
   ZarrArrayOptions,
 } from "./terms";
+import { checkedSteps, storeTransforms } from "./transforms";
 
 /** A mag of another layer, or its folder, `dataset/layer/mag`. */
 export type OtherMag = MagView | string;
@@ -90,7 +100,23 @@ export class Layer {
 
   /** Applied first to last. They place the layer on screen, and change nothing that is read or written. */
   get coordinateTransformations(): readonly CoordinateTransformation[] {
-    return this.stored.properties.coordinateTransformations ?? [];
+    return this.transformSteps.map(storedOfStep);
+  }
+
+  /** From the layer's voxels to the dataset's common space. Like the list above, it throws if the file's is unusable. */
+  get transform(): PointTransform {
+    return transformOf(this.transformSteps);
+  }
+
+  /** @internal */
+  get transformSteps(): TransformStep[] {
+    const { properties, file } = this.stored;
+    return checkedSteps(this.name, properties.coordinateTransformations, file.current.scale.factor);
+  }
+
+  /** Rejects a list that defines no transform. An empty one removes it. */
+  setCoordinateTransformations(transformations: readonly CoordinateTransformation[]): Promise<void> {
+    return storeTransforms(this.stored.file, [[this.name, transformations]]);
   }
 
   /** If the dataset or the format is, or if the layer's folder is a link. */

@@ -1,6 +1,7 @@
 export {
   FormatError,
   PROPERTIES_FILE,
+  storedOfStep,
   VOLUME_EXTENSIONS,
   type VoxelSize,
 } from "@lamella/formats/node";
@@ -23,3 +24,4 @@ export { DATASET_OPERATIONS } from "./operations";
 export { downsampleLayers, upsampleLayers } from "./pyramid/layers";
 export { openSource, type Source, type SourceLayer } from "./source";
 export type * from "./terms";
+export { storeTransforms } from "./transforms";

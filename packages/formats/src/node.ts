@@ -33,6 +33,7 @@ export type {
   LayerViewConfiguration,
   MagProperties,
 } from "./properties/schema";
+export * from "./properties/transformations";
 export { confined, isUrl, openStore, resolveStore } from "./stores";
 export { removeUnfinishedFiles } from "./stores/file/write";
 export { type ByteStore, getBytes } from "./stores/store";

@@ -46,11 +46,3 @@ export function invertAffine(m: Affine): Affine {
 /** The factor by which it scales volumes. Negative if it mirrors. */
 export const determinantOf = (m: Affine): number =>
   dot([m[0], m[1], m[2]], cross([m[4], m[5], m[6]], [m[8], m[9], m[10]]));
-
-export function isInvertible(matrix: Affine): boolean {
-  try {
-    return invertAffine(matrix).every(Number.isFinite);
-  } catch {
-    return false;
-  }
-}

@@ -3,6 +3,8 @@ export * from "./box";
 export * from "./linear-system";
 export * from "./mag";
 export * from "./mesh-files";
+export * from "./placements";
+export * from "./registration";
 export * from "./spaces";
 export * from "./thin-plate-spline";
 export * from "./transform";

@@ -43,7 +43,9 @@ function checkSpread(points: readonly Vec3[], side: string, dimensions: 2 | 3): 
 }
 
 /** Throws unless there are as many sources as targets, at least `dimensions` + 1, and both are spread out. */
-export function checkLandmarks({ source, target }: Landmarks, dimensions: 2 | 3): void {
+export function checkLandmarks({ source, target, voxelSize = [1, 1, 1] }: Landmarks, dimensions: 2 | 3): void {
+  if (voxelSize.length !== 3 || !voxelSize.every((length) => length > 0 && Number.isFinite(length)))
+    throw new Error("A voxel size is three numbers above 0");
   if (source.length !== target.length)
     throw new Error(`There are ${source.length} sources but ${target.length} targets`);
   if (source.length <= dimensions)
@@ -176,8 +178,6 @@ function folds(fit: Fit, source: readonly Vec3[]): boolean {
 export function thinPlateSpline(landmarks: Landmarks): PointTransform {
   checkLandmarks(landmarks, 3);
   const { source, target, voxelSize = [1, 1, 1] } = landmarks;
-  if (!voxelSize.every((length) => length > 0 && Number.isFinite(length)))
-    throw new Error("A voxel size is three numbers above 0");
   const [forward, swapped] = [new Fit(source, target, voxelSize), new Fit(target, source, voxelSize)];
   const invert = (point: Vec3): Vec3 => pointLeadingTo(forward, point, swapped.apply(point));
   let isInvertible: boolean | undefined;

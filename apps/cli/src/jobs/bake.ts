@@ -17,8 +17,13 @@ async function stage(folder: string, { source, layer }: JobArguments<"bake">, co
   await rm(partial, { recursive: true, force: true });
   const { voxelSize, unit } = await Dataset.open(context.destination);
   const staged = await (await Dataset.create(partial, { voxelSize, unit })).addLayer(layer, {
-    ...{ category: "segmentation", dtypePerChannel: dtype, boundingBox, additionalAxes },
-    coordinateTransformations: painted.properties?.coordinateTransformations,
+    category: "segmentation",
+    dtypePerChannel: dtype,
+    boundingBox,
+    additionalAxes,
+  });
+  await staged.stored.file.updateLayer(layer, (own) => {
+    own.coordinateTransformations = painted.properties?.coordinateTransformations;
   });
   const [view, box, places] = [
     await staged.addMag(mags[0]),

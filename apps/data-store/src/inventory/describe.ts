@@ -1,14 +1,13 @@
 import { join } from "node:path";
 import { datasetPropertiesSchema, type FolderReport, type LayerInfo } from "@lamella/contracts";
 import { Dataset, type Layer, SegmentationLayer } from "@lamella/dataset/node";
-import { isInvertible } from "@lamella/geometry";
 
-/** Undefined if a step is a spline or flattens space. The viewer then shows the layer as it is stored. */
-function affineSteps({ coordinateTransformations: steps }: Layer): LayerInfo["transform"] {
-  const affine = steps.flatMap((step) =>
-    step.type === "affine" ? [{ type: step.type, matrix: step.matrix.slice(0, 3).flat() }] : [],
-  );
-  return affine.length === steps.length && affine.every(({ matrix }) => isInvertible(matrix)) ? affine : undefined;
+function placeOf(layer: Layer): Pick<LayerInfo, "transform" | "transformFault"> {
+  try {
+    return { transform: layer.transformSteps };
+  } catch (error) {
+    return { transformFault: (error as Error).message };
+  }
 }
 
 const describeLayer = (layer: Layer): LayerInfo => ({
@@ -19,7 +18,7 @@ const describeLayer = (layer: Layer): LayerInfo => ({
   boundingBox: layer.boundingBox,
   mags: layer.mags.map(({ mag }) => mag),
   additionalAxes: [...layer.additionalAxes],
-  transform: affineSteps(layer),
+  ...placeOf(layer),
   dataFormat: layer.dataFormat,
   largestSegmentId: layer instanceof SegmentationLayer ? layer.largestSegmentId?.toString() : undefined,
   defaultViewConfiguration: layer.defaultViewConfiguration,

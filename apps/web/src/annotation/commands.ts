@@ -1,5 +1,5 @@
 import { type Command, notice } from "../viewer";
-import { download } from "./files/download";
+import { download, downloadAsShown, shownTransform } from "./files/download";
 import { importInto } from "./files/import-into";
 import { duplicate } from "./history/version-menu";
 import type { AnnotationSession } from "./session";
@@ -34,6 +34,13 @@ export function annotationCommands(session: AnnotationSession): Command[] {
         picker.onchange = () => importInto(session, [...(picker.files ?? [])], dataset);
         picker.click();
       },
+    },
+    {
+      id: "annotation.downloadTransformed",
+      title: "Download the skeleton with transforms applied",
+      disabled: (workspace) =>
+        shownTransform(workspace).length > 0 ? session.placingObstacle : "The skeleton is shown as it is stored",
+      run: (workspace) => downloadAsShown(session, workspace),
     },
   ];
 }

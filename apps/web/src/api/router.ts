@@ -5,6 +5,7 @@ import { exportsRouter } from "../exports/router";
 import { jobsRouter } from "../jobs/router";
 import { meshesRouter } from "../meshes/router";
 import { sharingRouter } from "../sharing/router";
+import { transformsRouter } from "../transforms/router";
 import { uploadsRouter } from "../uploads/router";
 import { viewsRouter } from "../views/router";
 import { router } from "./procedures";
@@ -17,6 +18,7 @@ export const appRouter = router({
   jobs: jobsRouter,
   meshes: meshesRouter,
   sharing: sharingRouter,
+  transforms: transformsRouter,
   uploads: uploadsRouter,
   views: viewsRouter,
 });

@@ -1,4 +1,4 @@
-import { getReadyDataset, RefusedError } from "@lamella/catalog";
+import { getReadyDataset, mayChangeDataset, RefusedError } from "@lamella/catalog";
 import { type DatasetInfo, recordId } from "@lamella/contracts";
 import { Button } from "@mantine/core";
 import type { Metadata } from "next";
@@ -14,11 +14,12 @@ export interface DatasetPageProps {
   readonly params: Promise<{ slug: string }>;
 }
 
-const datasetOf = cache(async (slug: string): Promise<DatasetInfo | RefusedError> => {
+const datasetOf = cache(async (slug: string): Promise<{ info: DatasetInfo; mayChange: boolean } | RefusedError> => {
   const user = await requireUser();
   const id = recordId.safeParse(slug.split("-").at(-1)).data ?? notFound();
   try {
-    return datasetInfo(await getReadyDataset(services().catalog, user, id));
+    const dataset = await getReadyDataset(services().catalog, user, id);
+    return { info: datasetInfo(dataset), mayChange: mayChangeDataset(user, dataset) };
   } catch (error) {
     if (!(error instanceof RefusedError)) throw error;
     return error.refusal === "not-found" ? notFound() : error;
@@ -27,16 +28,16 @@ const datasetOf = cache(async (slug: string): Promise<DatasetInfo | RefusedError
 
 export async function datasetMetadata({ params }: DatasetPageProps): Promise<Metadata> {
   const dataset = await datasetOf((await params).slug);
-  return { title: dataset instanceof RefusedError ? "Dataset" : dataset.name };
+  return { title: dataset instanceof RefusedError ? "Dataset" : dataset.info.name };
 }
 
 /** What `show` makes of the page's dataset, or why that is not ready. */
 export async function datasetPage(
   { params }: DatasetPageProps,
-  show: (dataset: DatasetInfo) => ReactNode,
+  show: (dataset: DatasetInfo, mayChange: boolean) => ReactNode,
 ): Promise<ReactNode> {
   const dataset = await datasetOf((await params).slug);
-  if (!(dataset instanceof RefusedError)) return show(dataset);
+  if (!(dataset instanceof RefusedError)) return show(dataset.info, dataset.mayChange);
   return (
     <NoticePage title="This dataset is not ready" text={dataset.message}>
       <Button component="a" href="/" variant="default">

@@ -3,7 +3,7 @@ import {
   type Actor,
   createJob,
   getAnnotation,
-  getExtendableDataset,
+  getChangeableDataset,
   getReadyDataset,
   RefusedError,
 } from "@lamella/catalog";
@@ -65,7 +65,7 @@ export const exportsRouter = router({
   bake: userProcedure
     .input(JOB_ARGUMENTS.bake.extend({ datasetId: recordId }))
     .mutation(async ({ ctx, input: { datasetId, ...args } }) => {
-      const dataset = await getExtendableDataset(ctx.catalog, ctx.actor, datasetId);
+      const dataset = await getChangeableDataset(ctx.catalog, ctx.actor, datasetId);
       const { name } = await volumeLayerOf(ctx, datasetId, args.source);
       if (datasetInfo(dataset).layers.some((layer) => layer.name.toLowerCase() === args.layer.toLowerCase()))
         throw new RefusedError("conflict", `${dataset.name} has a layer "${args.layer}" already.`);

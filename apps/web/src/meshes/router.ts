@@ -1,4 +1,4 @@
-import { createJob, getExtendableDataset, RefusedError } from "@lamella/catalog";
+import { createJob, getChangeableDataset, RefusedError } from "@lamella/catalog";
 import { JOB_ARGUMENTS, recordId } from "@lamella/contracts";
 import { equal, magName } from "@lamella/geometry";
 import { router, userProcedure } from "../api/procedures";
@@ -10,7 +10,7 @@ export const meshesRouter = router({
   precompute: userProcedure
     .input(JOB_ARGUMENTS.mesh.extend({ datasetId: recordId }))
     .mutation(async ({ ctx: { catalog, actor }, input: { datasetId, ...args } }) => {
-      const dataset = await getExtendableDataset(catalog, actor, datasetId);
+      const dataset = await getChangeableDataset(catalog, actor, datasetId);
       const layer = meshableLayers(datasetInfo(dataset)).find(({ name }) => name === args.layer);
       const { mag } = args;
       if (!layer)

@@ -3,7 +3,7 @@ import {
   type Catalog,
   checkJob,
   createJob,
-  getExtendableDataset,
+  getChangeableDataset,
   type NewJob,
   RefusedError,
 } from "@lamella/catalog";
@@ -25,7 +25,7 @@ async function jobFor(catalog: Catalog, actor: Actor, plan: z.output<typeof plan
   const job = { kind: "upload", arguments: args };
   if (name && !datasetId) return { ...job, title: `Upload ${name}`, directory: name, makesDataset: true };
   if (name || !datasetId) throw new RefusedError("invalid", "Name a new dataset, or choose one to add the layer to.");
-  const dataset = await getExtendableDataset(catalog, actor, datasetId);
+  const dataset = await getChangeableDataset(catalog, actor, datasetId);
   if (datasetInfo(dataset).layers.some((layer) => layer.name.toLowerCase() === args.layer.toLowerCase())) {
     throw new RefusedError("conflict", `${dataset.name} has a layer "${args.layer}" already. Choose another name.`);
   }

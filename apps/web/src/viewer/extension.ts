@@ -79,6 +79,8 @@ export interface WorkspaceExtension {
   readonly startTool?: string;
   /** They stand before the Info tab in the right sidebar. The first is open at the start. */
   readonly tabs?: readonly SidebarTab[];
+  /** They stand after the Info tab. */
+  readonly laterTabs?: readonly SidebarTab[];
   /** Stands in the top bar in place of the dataset's name. */
   readonly title?: ReactNode;
   /** Stands at the right end of the top bar. */

@@ -5,7 +5,7 @@ export { NumbersField } from "./chrome/numbers-field";
 export { PaneTag } from "./chrome/pane-tag";
 export { UntransformedButton } from "./chrome/untransformed-button";
 export type * from "./extension";
-export { attempt, copyText, notice } from "./input/attempt";
+export { attempt, attemptCommand, copyText, notice } from "./input/attempt";
 export { keepSaved } from "./state/saved-view";
 export { useStore, useWorkspace } from "./state/use-workspace";
 export { Workspace } from "./workspace";

@@ -10,6 +10,7 @@ import {
   textSchema,
   treeSchema,
 } from "../model/values";
+import { NmlTransforms } from "./nml-transforms";
 import {
   checked,
   colorChannel,
@@ -48,6 +49,7 @@ class NmlReader {
   readonly #dataset: DatasetReference = {};
   readonly #notices = new Set<string>();
   readonly #volumes = new NmlVolumes(this.#notices);
+  readonly #transforms = new NmlTransforms();
   /** Steps that refer to nodes or groups, which may stand later in the file. */
   readonly #deferred: [XmlElement, () => void][] = [];
   readonly #boxes: (Omit<NamedBox, "id" | "name"> & { id?: number; name?: string })[] = [];
@@ -61,6 +63,7 @@ class NmlReader {
     if (!parent && name !== "things") element.fail(`the root element is <${name}>, but that of an NML is <things>`);
     element.attempt(() => {
       if (name === "volume" || enclosing(element, "volume")) this.#volumes.visit(element);
+      else if (name === "transform" || name === "correspondence") this.#transforms.visit(element);
       else if (parent?.name === "parameters") this.#readParameter(element);
       else if (name === "node") this.#readNode(element);
       else if (name === "edge") this.#readEdge(element);
@@ -77,6 +80,7 @@ class NmlReader {
     for (const [element, step] of this.#deferred) element.attempt(step);
     this.#addBoxes();
     if (this.#isFromKnossos) this.#convertFromKnossos();
+    this.#undoTransforms();
     const { activeNode } = this.#annotation.properties.startView;
     if (activeNode !== null && !this.#skeleton.hasNode(activeNode)) this.#setView({ activeNode: null });
     return {
@@ -133,9 +137,6 @@ class NmlReader {
         break;
       case "node_position_numbering":
         this.#isZeroBased = element.number("index_origin") === 0;
-        break;
-      case "transform":
-        this.#notices.add("The file's positions were exported under a transform. They were imported as they stand.");
     }
   }
 
@@ -244,6 +245,19 @@ class NmlReader {
     const group = readGroup(element);
     if (this.#skeleton.groups.get(group.id)) element.fail(`Group ${group.id} exists already`);
     this.#skeleton.groups.set(group);
+  }
+
+  #undoTransforms(): void {
+    const undo = this.#transforms.undoing(this.#dataset.voxelSize ?? [1, 1, 1]);
+    if (!undo) return;
+    for (const id of this.#skeleton.nodes.allIds()) {
+      const node = this.#skeleton.node(id);
+      this.#skeleton.replaceNode({ ...node, position: undo(node.position) });
+    }
+    const { position } = this.#annotation.properties.startView;
+    this.#setView({ position: position && undo(position) });
+    const nodes = counted(this.#skeleton.nodes.count, "node");
+    this.#notices.add(`The file was exported under a transform, which was undone for ${nodes}.`);
   }
 
   #convertFromKnossos(): void {

@@ -1,10 +1,11 @@
-import type { LengthUnit, Vec3 } from "@lamella/geometry";
+import type { LengthUnit, PointTransform, Vec3 } from "@lamella/geometry";
 import type { Annotation } from "../model/annotation";
 import { ascending, listBoxes, listBranchPoints, listComments, plainVolumeLayer } from "../model/plain";
 import type { Skeleton } from "../model/skeleton";
 import type { AdditionalCoordinates, Color, Group, Metadata, SkeletonNode, Tree } from "../model/values";
 import type { VolumeLayer } from "../model/volume-layers";
 import { compareIds, type Segment } from "../model/volume-values";
+import { type DirectedStep, transformAlong, transformLines } from "./nml-transforms";
 import { COORDINATE_PREFIX } from "./nml-values";
 import { type Attributes, closeTag, emptyTag, openTag, wrapped } from "./xml-writer";
 
@@ -18,6 +19,8 @@ export interface NmlContext {
   readonly created?: number;
   /** By layer id, the ZIP beside the NML that holds a volume layer's voxels. */
   readonly volumeFiles?: ReadonlyMap<string, { readonly location: string; readonly format: string }>;
+  /** Nodes and the camera are written where these take them. Volume layers are then left out. */
+  readonly transform?: readonly DirectedStep[];
 }
 
 const CHUNK_LENGTH = 1 << 16;
@@ -41,7 +44,7 @@ function metadataTag({ key, value }: Metadata[number]): string {
   return emptyTag(3, "metadataEntry", { key, [attribute]: value });
 }
 
-function* parameters(annotation: Annotation, { dataset, created }: NmlContext): Generator<string> {
+function* parameters(annotation: Annotation, { dataset, created, transform = [] }: NmlContext): Generator<string> {
   const { description, startView } = annotation.properties;
   const { position, rotation, zoom, activeNode } = startView;
   const { name, organization, voxelSize, unit } = dataset;
@@ -50,7 +53,7 @@ function* parameters(annotation: Annotation, { dataset, created }: NmlContext): 
   yield emptyTag(2, "offset", { x: 0, y: 0, z: 0 });
   yield emptyTag(2, "time", { ms: created ?? 0 });
   if (position) {
-    const [x, y, z] = position;
+    const [x, y, z] = transformAlong(transform).apply(position);
     yield emptyTag(2, "editPosition", { x, y, z, ...coordinateAttributes(startView.additionalCoordinates) });
   }
   yield emptyTag(2, "editRotation", { xRot: rotation[0], yRot: rotation[1], zRot: rotation[2] });
@@ -62,15 +65,16 @@ function* parameters(annotation: Annotation, { dataset, created }: NmlContext): 
     const extent = { topLeftX, topLeftY, topLeftZ, width, height, depth };
     yield emptyTag(2, "userBoundingBox", { id, name, isVisible: visible, ...colorAttributes(color, 1), ...extent });
   }
+  yield* transformLines(transform);
 }
 
-const nodeTag = (node: SkeletonNode): string =>
+const nodeTag = (node: SkeletonNode, [x, y, z]: Vec3): string =>
   emptyTag(3, "node", {
     id: node.id,
     radius: node.radius,
-    x: node.position[0],
-    y: node.position[1],
-    z: node.position[2],
+    x,
+    y,
+    z,
     rotX: node.rotation[0],
     rotY: node.rotation[1],
     rotZ: node.rotation[2],
@@ -82,7 +86,7 @@ const nodeTag = (node: SkeletonNode): string =>
     ...coordinateAttributes(node.additionalCoordinates),
   });
 
-function* treeLines(skeleton: Skeleton, tree: Tree): Generator<string> {
+function* treeLines(skeleton: Skeleton, tree: Tree, transform: PointTransform): Generator<string> {
   const { id, name, groupId, type, visible } = tree;
   // WEBKNOSSOS's browser takes visibility from alpha alone.
   const color = colorAttributes(tree.color, Number(visible));
@@ -90,7 +94,10 @@ function* treeLines(skeleton: Skeleton, tree: Tree): Generator<string> {
   yield openTag(1, "thing", { id, ...color, name, groupId, type, isVisible: visible, edgesAreVisible });
   const ids = ascending(skeleton.nodeIdsOf(id));
   yield openTag(2, "nodes");
-  for (const nodeId of ids) yield nodeTag(skeleton.node(nodeId));
+  for (const nodeId of ids) {
+    const node = skeleton.node(nodeId);
+    yield nodeTag(node, transform.apply(node.position));
+  }
   yield closeTag(2, "nodes") + openTag(2, "edges");
   for (const [source, target] of skeleton.edgesFrom(ids)) yield emptyTag(3, "edge", { source, target });
   yield closeTag(2, "edges");
@@ -145,7 +152,8 @@ function* nmlLines(annotation: Annotation, context: NmlContext): Generator<strin
   const meta = { writer: "Lamella", annotationId: context.annotationId, username: context.username };
   for (const [name, content] of Object.entries(meta)) if (content) yield emptyTag(1, "meta", { name, content });
   yield* wrapped(1, "parameters", parameters(annotation, context));
-  for (const id of ascending(skeleton.trees.keys())) yield* treeLines(skeleton, skeleton.tree(id));
+  const transform = transformAlong(context.transform ?? []);
+  for (const id of ascending(skeleton.trees.keys())) yield* treeLines(skeleton, skeleton.tree(id), transform);
   const branchPoints = listBranchPoints(skeleton).map(({ nodeId, time }) =>
     emptyTag(2, "branchpoint", { id: nodeId, time }),
   );
@@ -155,7 +163,8 @@ function* nmlLines(annotation: Annotation, context: NmlContext): Generator<strin
   );
   yield* wrapped(1, "comments", comments);
   yield* wrapped(1, "groups", groupLines(skeleton.groups.list()));
-  for (const [index, layer] of annotation.volumes.list().entries()) yield* volumeLines(layer, index, context);
+  const volumes = context.transform ? [] : annotation.volumes.list();
+  for (const [index, layer] of volumes.entries()) yield* volumeLines(layer, index, context);
   yield closeTag(0, "things");
 }
 

@@ -1,5 +1,5 @@
 // Jobs as their users see and steer them.
-import { type Actor, manageableJobs, mayAddLayers, visibleDatasets } from "../access";
+import { type Actor, manageableJobs, mayChangeDataset, visibleDatasets } from "../access";
 import type { Catalog } from "../catalog";
 import type { Transaction } from "../database";
 import { type DatasetRecord, getReadyDataset } from "../datasets";
@@ -32,10 +32,13 @@ export const hasResult = ({ kind, state, discardAt }: Job): boolean =>
   kind === "export" && state === "done" && discardAt !== null && discardAt > new Date();
 
 /** A ready dataset that the actor may add a layer to. */
-export async function getExtendableDataset(catalog: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
+export async function getChangeableDataset(catalog: Catalog, actor: Actor, id: string): Promise<DatasetRecord> {
   const dataset = await getReadyDataset(catalog, actor, id);
-  if (mayAddLayers(actor, dataset)) return dataset;
-  throw new RefusedError("forbidden", `Only admins and whoever added ${dataset.name} may add layers or meshes to it.`);
+  if (mayChangeDataset(actor, dataset)) return dataset;
+  throw new RefusedError(
+    "forbidden",
+    `Only admins and whoever added ${dataset.name} may add layers or meshes to it, or move its layers.`,
+  );
 }
 
 /** Refuses what `createJob` would refuse now. */

@@ -8,6 +8,7 @@ import { addEmptyMags, fillCoarserMags } from "../conversion/layout";
 import { Dataset } from "../dataset";
 import { SHARD_SHAPE } from "../mags/layout";
 import { planMags } from "../pyramid/mag-list";
+import { addLightLayer } from "./light";
 import { Microscope } from "./microscope";
 import { seededRandom } from "./random";
 import { growTissue } from "./tissue";
@@ -45,6 +46,7 @@ async function writeLayers(path: string): Promise<void> {
       fillCoarserMags(path, { name, category, boundingBox: BOX, coarserMags }, ""),
     ),
   );
+  await addLightLayer(dataset, segmentation.getMag([2, 2, 1]));
 }
 
 export const writeDemoDataset = taskableOperation(

@@ -42,19 +42,6 @@ const layerViewConfiguration = channelViewConfiguration.extend({
   channels: z.array(channelViewConfiguration.extend({ name: z.string().optional() })).optional(),
 });
 
-const points = z.array(triple(z.number())).min(1);
-
-/** From the layer's voxels to the dataset's. */
-const coordinateTransformation = z.discriminatedUnion("type", [
-  z.looseObject({ type: z.literal("affine"), matrix: z.array(z.array(z.number()).length(4)).length(4) }),
-  z.looseObject({
-    type: z.literal("thin_plate_spline"),
-    correspondences: z
-      .looseObject({ source: points, target: points })
-      .refine(({ source, target }) => source.length === target.length, "source and target differ in length"),
-  }),
-]);
-
 const datasetViewConfiguration = z.looseObject({
   position: triple(z.number()).optional(),
   zoom: z.number().optional(),
@@ -71,7 +58,8 @@ const layerProperties = z.looseObject({
   additionalAxes: z
     .array(z.looseObject({ name: z.string(), bounds: z.tuple([z.int(), z.int()]), index: count }))
     .optional(),
-  coordinateTransformations: z.array(coordinateTransformation).optional(),
+  /** Checked where it is used, so that a bad one does not keep the dataset shut. */
+  coordinateTransformations: z.unknown().optional(),
   largestSegmentId: z
     .union([z.string().regex(/^-?\d+$/), z.int()])
     .transform(BigInt)

@@ -1,4 +1,8 @@
+import { type NmlContext, writeNml } from "@lamella/annotation";
+import { ANNOTATION_SPACE, ownSteps, sameSteps } from "@lamella/scene";
 import { secretQuery } from "../../api/link-secret";
+import { saveFile } from "../../shell/save-file";
+import type { WorkspaceHandle } from "../../viewer";
 import type { AnnotationSession } from "../session";
 
 interface Options {
@@ -18,4 +22,20 @@ export function download(session: AnnotationSession, { version, format = "wkw" }
     const href = `/api/v14/annotations/${session.id}/download?${query}`;
     Object.assign(document.createElement("a"), { href, download: "" }).click();
   });
+}
+
+/** The steps from the skeleton's stored positions to those on show. */
+export function shownTransform({ scene }: WorkspaceHandle): NonNullable<NmlContext["transform"]> {
+  const [own, undone] = [ownSteps(scene.get(), ANNOTATION_SPACE), scene.get().untransformed?.transform ?? []];
+  if (sameSteps(own, undone)) return [];
+  return [
+    ...own.map((step) => ({ step, isInverted: false })),
+    ...undone.toReversed().map((step) => ({ step, isInverted: true })),
+  ];
+}
+
+export function downloadAsShown({ annotation }: AnnotationSession, workspace: WorkspaceHandle): void {
+  const { dataset } = workspace;
+  const text = writeNml(annotation, { dataset, transform: shownTransform(workspace) });
+  saveFile(`${annotation.properties.name || dataset.name} (transformed).nml`, [...text], "application/xml");
 }

@@ -1,5 +1,5 @@
-import { add, dot, subtract, type Vec3 } from "@lamella/geometry";
-import { paneView } from "@lamella/scene";
+import { add, dot, perAxis, subtract, type Vec3 } from "@lamella/geometry";
+import { ANNOTATION_SPACE, layerToWorld, paneView } from "@lamella/scene";
 import { IconVectorSpline } from "@tabler/icons-react";
 import {
   type Drag,
@@ -29,8 +29,16 @@ function hintsFor({ ctrl, alt, shift }: Modifiers, isPlane: boolean, mayEdit: bo
 
 /** A neurite that runs straight through the slices puts the next node right behind the active one, which still shows. */
 function isBehind(tracer: Tracer, id: number, { workspace, pane, voxel }: PointerInput): boolean {
-  const { ahead } = paneView(workspace.scene.get(), pane);
-  return voxel !== undefined && Math.abs(dot(subtract(tracer.skeleton.node(id).position, voxel), ahead)) >= 1;
+  if (!voxel) return false;
+  const [{ ahead }, toWorld] = [
+    paneView(workspace.scene.get(), pane),
+    layerToWorld(workspace.scene.get(), ANNOTATION_SPACE),
+  ];
+  const tangent = toWorld.affineAt(voxel);
+  // How far a step along each of the skeleton's axes leads through the pane.
+  const through = perAxis((axis) => dot([tangent[axis], tangent[4 + axis], tangent[8 + axis]], ahead));
+  const offset = subtract(tracer.skeleton.node(id).position, voxel);
+  return Math.abs(dot(offset, through)) >= 0.999 * Math.max(...through.map(Math.abs));
 }
 
 function click(tracer: Tracer, input: PointerInput): boolean {

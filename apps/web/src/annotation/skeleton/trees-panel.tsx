@@ -11,6 +11,7 @@ import { useSession } from "../session";
 import { TREE_SEARCH_ID } from "./commands";
 import { TREE_ORDERS, type TreeOrder, type TreeRow, treeRows } from "./rows";
 import type { Tracer } from "./tracer";
+import { TreeFacts } from "./tree-facts";
 
 const nameOf = (tree: Tree): string => tree.name || `Tree ${tree.id}`;
 
@@ -70,6 +71,7 @@ function ActiveTree({ tracer, tree }: { tracer: Tracer; tree: Tree }): ReactNode
           <IconTrash size={16} />
         </CommandButton>
       </Group>
+      <TreeFacts tracer={tracer} treeId={tree.id} />
     </Stack>
   );
 }

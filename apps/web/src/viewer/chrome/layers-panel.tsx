@@ -8,7 +8,7 @@ import {
   voxelCenter,
   worldBounds,
 } from "@lamella/scene";
-import { ActionIcon, ColorPicker, ColorSwatch, Popover, Text, Tooltip } from "@mantine/core";
+import { ActionIcon, Alert, ColorPicker, ColorSwatch, Popover, Text, Tooltip } from "@mantine/core";
 import { IconContrast, IconEye, IconEyeOff, IconFocus2, IconReload } from "@tabler/icons-react";
 import { memo, type ReactNode } from "react";
 import { MeshesSection } from "../../meshes/meshes-section";
@@ -146,7 +146,7 @@ function AxesSection({ layers }: { layers: readonly SceneLayer[] }): ReactNode {
 }
 
 export function LayersPanel(): ReactNode {
-  const { scene, extension } = useWorkspace();
+  const { scene, extension, dataset } = useWorkspace();
   const layers = useStore(scene, (shown) => shown.layers);
   const { layerSection } = useStore(extension);
   return (
@@ -157,6 +157,14 @@ export function LayersPanel(): ReactNode {
         </Text>
       )}
       <AxesSection layers={layers} />
+      {dataset.layers.map(
+        ({ name, transformFault }) =>
+          transformFault && (
+            <Alert key={name} color="yellow" radius={0} p="xs" role="status">
+              <Text size="xs">{transformFault} It is shown as it is stored.</Text>
+            </Alert>
+          ),
+      )}
       {layers.map((layer) => (
         <LayerSection key={layer.name} layer={layer} />
       ))}

@@ -53,7 +53,7 @@ export function LeftSidebar(): ReactNode {
 
 export function RightSidebar(): ReactNode {
   const { extension, tab } = useWorkspace();
-  const { tabs = [] } = useStore(extension);
+  const { tabs = [], laterTabs = [] } = useStore(extension);
   const info = { id: INFO_TAB, title: "Info", content: <InfoTab /> };
-  return <Sidebar side="right" tabs={[...tabs, info]} open={useStore(tab)} onOpen={tab.set} />;
+  return <Sidebar side="right" tabs={[...tabs, info, ...laterTabs]} open={useStore(tab)} onOpen={tab.set} />;
 }

@@ -7,13 +7,10 @@ import { Button } from "@mantine/core";
 import { IconFlask, IconPencilPlus } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import { useRouter } from "next/navigation";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { api } from "../api/client";
-import { CommandButton } from "./chrome/controls";
-import type { Command, WorkspaceHandle } from "./extension";
-import { attemptCommand } from "./input/attempt";
-import { useWorkspace } from "./state/use-workspace";
-import { Workspace } from "./workspace";
+import { transformsExtension } from "../transforms/transforms-extension";
+import { attemptCommand, type Command, CommandButton, useWorkspace, Workspace, type WorkspaceHandle } from "../viewer";
 
 function AnnotateButton({ command, busy }: { command: Command; busy: boolean }): ReactNode {
   const workspace = useWorkspace();
@@ -30,7 +27,8 @@ function AnnotateButton({ command, busy }: { command: Command; busy: boolean }):
 }
 
 /** A dataset by itself, from which an annotation can be started. */
-export function DatasetView({ dataset }: { dataset: DatasetInfo }): ReactNode {
+export function DatasetView({ dataset, mayChange }: { dataset: DatasetInfo; mayChange: boolean }): ReactNode {
+  const [{ extension, onReady }] = useState(() => transformsExtension(dataset, mayChange));
   const router = useRouter();
   const { mutateAsync, isPending, isSuccess } = useMutation({
     async mutationFn({ scene }: WorkspaceHandle) {
@@ -64,5 +62,11 @@ export function DatasetView({ dataset }: { dataset: DatasetInfo }): ReactNode {
       <AnnotateButton command={annotate} busy={busy} />
     </>
   );
-  return <Workspace dataset={dataset} extension={{ commands: [annotate, sandbox], topBar }} />;
+  return (
+    <Workspace
+      dataset={dataset}
+      extension={{ ...extension, commands: [annotate, sandbox], topBar }}
+      onReady={onReady}
+    />
+  );
 }

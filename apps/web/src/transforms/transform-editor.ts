@@ -1,0 +1,55 @@
+import type { DatasetInfo } from "@lamella/contracts";
+import { type TransformStep, transformOf } from "@lamella/geometry";
+import { createStore, type SceneCommand, sameSteps } from "@lamella/scene";
+import { api } from "../api/client";
+import type { WorkspaceHandle } from "../viewer";
+
+export type Steps = readonly TransformStep[];
+export type ByLayer = ReadonlyMap<string, Steps>;
+
+/** The transforms of a dataset's layers: those in its files, and those being tried in the view. */
+export class TransformEditor {
+  readonly saved;
+  readonly shown;
+  /** The layer being placed. */
+  readonly layer;
+
+  constructor(readonly dataset: DatasetInfo) {
+    this.saved = createStore<ByLayer>(new Map(dataset.layers.map(({ name, transform = [] }) => [name, transform])));
+    this.shown = createStore(this.saved.get());
+    this.layer = createStore(dataset.layers.at(-1)?.name ?? "");
+  }
+
+  stepsOf(name: string): Steps {
+    return this.shown.get().get(name) ?? [];
+  }
+
+  get changed(): string[] {
+    return [...this.saved.get()].filter(([name, steps]) => !sameSteps(steps, this.stepsOf(name))).map(([name]) => name);
+  }
+
+  /** Returns why, if one of them is no transform. Nothing changes then. */
+  preview({ scene }: WorkspaceHandle, changes: ByLayer): string | undefined {
+    const commands: SceneCommand[] = [{ type: "showUntransformed", name: null }];
+    for (const [name, transform] of changes) {
+      try {
+        transformOf(transform);
+      } catch (error) {
+        return `The layer “${name}” cannot take that. ${(error as Error).message}.`;
+      }
+      // A layer of several channels shows as several.
+      const parts = scene.get().layers.filter((layer) => layer.name.split("/")[0] === name);
+      commands.push(...parts.map((layer) => ({ type: "setLayer", name: layer.name, transform }) as const));
+    }
+    scene.run(...commands);
+    this.shown.set(new Map([...this.shown.get(), ...changes]));
+    return undefined;
+  }
+
+  async save(): Promise<void> {
+    const shown = this.shown.get();
+    const layers = this.changed.map((name) => ({ name, transform: this.stepsOf(name) }));
+    await api.transforms.save.mutate({ datasetId: this.dataset.id, layers });
+    this.saved.set(shown);
+  }
+}
