@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { annotationPath, datasetPath } from "@lamella/contracts";
+import { datasetPath } from "@lamella/contracts";
 import { Dataset, meshLayer } from "@lamella/dataset/node";
 import { add, floor, perAxis, subtract, type TransformStep, transformOf, type Vec3 } from "@lamella/geometry";
 import { voxelCenter } from "@lamella/scene";
