@@ -60,7 +60,7 @@ async function writeBalls(folder: string): Promise<void> {
 
 /** A red node, and a blue box around it. */
 const markAt = ([x, y, z]: Vec3): string => `<things><parameters>
-  <userBoundingBox topLeftX="${x - 26}" topLeftY="${y - 26}" topLeftZ="${z - 7}" width="53" height="53" depth="15"
+  <userBoundingBox topLeftX="${Math.round(x) - 26}" topLeftY="${Math.round(y) - 26}" topLeftZ="${Math.round(z) - 7}" width="53" height="53" depth="15"
     color.r="0" color.g="0" color.b="1"/></parameters>
   <thing id="1" color.r="1" color.g="0" color.b="0"><nodes><node id="1" x="${x}" y="${y}" z="${z}"/></nodes></thing>
 </things>`;
@@ -162,7 +162,7 @@ test("a blob, its node, its box and its mesh coincide under every transform, and
         ),
       );
       const blob = transformOf([own]).apply(voxelCenter(BLOB));
-      await addNml(page, markAt(floor(blob)));
+      await addNml(page, markAt(subtract(blob, [0.5, 0.5, 0.5])));
       for (const name of ["Skeleton", "nuclei", "em"] as const) {
         await run(page, { type: "showUntransformed", name });
         const { inverse } = transformOf(steps[name]);
@@ -212,6 +212,29 @@ test("a blob, its node, its box and its mesh coincide under every transform, and
       [60, 130, 60],
     ];
     expect(await idsAt(page, places)).toEqual(["7", "0", "0", "0"]);
+
+    await clickAt(page, spline.apply(voxelCenter([60, 130, 64])));
+    await run(page, "segment.interpolate");
+    expect(await idsAt(page, [[60, 130, 61]])).toEqual(["7"]);
+
+    // The box's faces lie 26 voxels from the blob in the world, and aslant in the layer.
+    const blob = spline.apply(voxelCenter(BLOB));
+    await takeTool(page, "Fill");
+    await clickAt(page, add(blob, [20, 0, 0]));
+    const ring = [22, 31].flatMap(
+      (far) =>
+        [
+          [far, 20, 0],
+          [far, -20, 0],
+          [-20, far, 0],
+          [20, -far, 0],
+        ] as Vec3[],
+    );
+    const filled = await idsAt(
+      page,
+      ring.map((offset) => floor(spline.inverse.apply(add(blob, offset)))),
+    );
+    expect(filled.join("")).toBe("77770000");
   });
 
   await test.step("through a spline that folds, nothing is placed", async () => {
@@ -257,7 +280,15 @@ test("a layer is registered by landmarks and drawn where the CPU says, and a bad
   await expect(page.getByText(/“light” cannot take that.*no inverse/)).toBeVisible();
   await setOption(page, "Scale", "2, 2, 1");
   await expect(page.getByRole("textbox", { name: "Row 1 of the matrix" })).toHaveValue("2, 0, 0, -48");
+  await setOption(page, "Row 1 of the matrix", "0 2 0 0");
+  await expect(page.getByRole("textbox", { name: "Row 1 of the matrix" })).toHaveAttribute("aria-invalid", "true");
+  await setOption(page, "Row 2 of the matrix", "1 0 0 0");
+  expect((await sceneOf(page)).layers[1].transform).toEqual([
+    { type: "affine", matrix: [0, 2, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0] },
+  ]);
+  await expect(run(page, "annotation.create")).rejects.toThrow("Save or discard");
   await page.getByRole("button", { name: "Discard" }).click();
+  await expect(page.getByText("Only while no layer has a transform of its own")).toBeVisible();
 
   await page.getByRole("button", { name: "Mark pairs" }).click();
   const fit = page.getByRole("status", { name: "Fit" });
@@ -275,8 +306,8 @@ test("a layer is registered by landmarks and drawn where the CPU says, and a bad
     if (at === 1) await expect(fit).toContainText("at least 4 landmarks, and has 2");
     if (at === 3) await expect(fit).toContainText("residual: 0.");
   }
-  await expect(fit).toContainText(/residual: \d+\.\d nm/);
-  await expect(page.getByText(/Pair 5 · residual \d+\.\d nm/)).toBeVisible();
+  await expect(fit).toContainText("residual: 34 nm");
+  await expect(page.getByText(/Pair 5 · residual [\d.]+ nm/)).toBeVisible();
   await page.getByLabel("Model").selectOption("spline");
   await page.getByRole("button", { name: "Apply the fit" }).click();
   const { violations } = await new AxeBuilder({ page }).include("aside[data-side=right]").analyze();

@@ -1,5 +1,5 @@
 import { DTYPES, LENGTH_UNITS } from "@lamella/geometry";
-import { transformSchema } from "@lamella/scene";
+import { stepsSchema } from "@lamella/scene";
 import { z } from "zod";
 import { recordId } from "./ids";
 
@@ -30,7 +30,7 @@ export const layerInfoSchema = z.object({
   /** Axes beyond x, y, z and the channel. The upper bound is not included. */
   additionalAxes: z.array(z.object({ name: z.string(), bounds: z.tuple([z.int(), z.int()]).readonly() })).optional(),
   /** To the dataset's common space. */
-  transform: transformSchema.optional(),
+  transform: stepsSchema.optional(),
   /** Why the transform in its files cannot be used, so that it is shown as it is stored. */
   transformFault: z.string().optional(),
   dataFormat: z.string(),
@@ -79,5 +79,5 @@ export const INVENTORY_PATH = "/api/internal/inventory";
 export const TRANSFORMS_PATH = "/data/transforms";
 export const transformsRequestSchema = z.object({
   directory: z.string(),
-  layers: z.array(z.object({ name: z.string(), transform: transformSchema })),
+  layers: z.array(z.object({ name: z.string(), transform: stepsSchema })),
 });

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../../../scripts/testing/scratch-folder";
-import { Dataset } from "./node";
+import { convert, Dataset } from "./node";
 
 const corners = [
   [0, 0, 0],
@@ -40,4 +40,22 @@ test.each([
   await dataset.getLayer("em").setCoordinateTransformations([shift, spline(corners)]);
   expect((await Dataset.open(folder)).getLayer("em").transform.apply([1, 2, 3])).toEqual([6, 2, 3]);
   expect(JSON.parse(readFileSync(path, "utf8")).dataLayers[1].coordinateTransformations).toEqual(bad);
+});
+
+test("a layer that is converted into a turned dataset is turned with it", async () => {
+  const [source, destination] = ["plain", "turned"].map((name) => join(scratchFolder(), name));
+  const turn = Array(5).fill(shift);
+  for (const [path, coordinateTransformations] of [[source], [destination, turn]]) {
+    const dataset = await Dataset.create(path, { voxelSize: [1, 1, 1] });
+    const options = {
+      category: "color",
+      dtypePerChannel: "uint8",
+      boundingBox: { topLeft: [0, 0, 0], size: [2, 2, 2] },
+    };
+    await (await (await dataset.addLayer("em", { ...options, coordinateTransformations })).addMag(1)).write(
+      new Uint8Array(8),
+    );
+  }
+  await convert({ source, destination, layer: "more" });
+  expect((await Dataset.open(destination)).getLayer("more").coordinateTransformations).toEqual(turn);
 });

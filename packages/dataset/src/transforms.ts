@@ -1,5 +1,11 @@
-import { FormatError, readTransformations, stepOfStored } from "@lamella/formats/node";
-import { type TransformStep, transformOf, type Vec3 } from "@lamella/geometry";
+import {
+  FormatError,
+  readTransformations,
+  type StoredTransformation,
+  stepOfStored,
+  storedOfStep,
+} from "@lamella/formats/node";
+import { sharedSteps, type TransformStep, transformOf, type Vec3 } from "@lamella/geometry";
 import type { PropertiesFile } from "./properties-file";
 
 /** A layer's `coordinateTransformations` as steps. Throws, naming the layer, unless they define a transform. */
@@ -24,4 +30,16 @@ export function storeTransforms(
       file.layer(name, properties).coordinateTransformations = transformations.length > 0 ? transformations : undefined;
     }
   });
+}
+
+/** If the dataset is turned as a whole, what a new layer needs so that it stays so. */
+export function turnOf({ file: { current } }: { readonly file: PropertiesFile }): StoredTransformation[] | undefined {
+  try {
+    const byLayer = current.dataLayers.map(({ name, coordinateTransformations }) =>
+      checkedSteps(name, coordinateTransformations, current.scale.factor),
+    );
+    return sharedSteps(byLayer)?.map(storedOfStep);
+  } catch {
+    return undefined;
+  }
 }

@@ -9,6 +9,7 @@ export * from "./spaces";
 export * from "./thin-plate-spline";
 export * from "./transform";
 export * from "./transform-steps";
+export * from "./transformed-boxes";
 export * from "./triangles";
 export * from "./units";
 export * from "./vector";

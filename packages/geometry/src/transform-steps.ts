@@ -8,7 +8,8 @@ export type TransformStep =
 
 /** Fitting a spline is slow, and steps are copied whenever they are checked. */
 const FITTED = new Map<string, PointTransform>();
-const MOST_FITTED = 16;
+const MOST_FITTED = 32;
+const MAX_SPLINES = 8;
 
 function transformOfStep(step: TransformStep): PointTransform {
   if (step.type === "affine") return affineTransform(step.matrix);
@@ -21,5 +22,27 @@ function transformOfStep(step: TransformStep): PointTransform {
 }
 
 /** First to last. Throws, with the reason, if a step defines no transform. */
-export const transformOf = (steps: readonly TransformStep[]): PointTransform =>
-  chainTransforms(steps.map(transformOfStep));
+export function transformOf(steps: readonly TransformStep[]): PointTransform {
+  const splines = steps.filter(({ type }) => type !== "affine").length;
+  if (splines > MAX_SPLINES) throw new Error(`It chains ${splines} splines, and at most ${MAX_SPLINES} are taken`);
+  return chainTransforms(steps.map(transformOfStep));
+}
+
+type Steps = readonly TransformStep[];
+
+const signatures = new WeakMap<Steps, string>();
+
+function signatureOf(steps: Steps): string {
+  const signature = signatures.get(steps) ?? JSON.stringify(steps);
+  signatures.set(steps, signature);
+  return signature;
+}
+
+export const sameSteps = (a: Steps, b: Steps): boolean => a === b || signatureOf(a) === signatureOf(b);
+
+/** WEBKNOSSOS turns a whole dataset by giving every layer the same five affines, and turns its annotations with it. */
+export function sharedSteps(byLayer: readonly Steps[]): Steps | undefined {
+  const [steps = []] = byLayer;
+  const isRotation = steps.length === 5 && steps.every(({ type }) => type === "affine");
+  return isRotation && byLayer.every((own) => sameSteps(own, steps)) ? steps : undefined;
+}

@@ -119,6 +119,9 @@ export function commandsForLink(scene: Scene, link: ViewLink): SceneCommand[] {
     return value === undefined ? [] : [{ type: "setAxis", name, value: Math.floor(value) }];
   });
   const named = link.nativelyRenderedLayerName ?? "";
-  const world: SceneCommand = { type: "showUntransformed", name: untransformedFor(scene, named)?.name ?? null };
-  return [...(link.position || named ? [world] : []), camera, ...layers, ...axes];
+  const name = untransformedFor(scene, named)?.name ?? null;
+  // A place in the voxels of a layer that has gone means nothing.
+  if (named && name === null) return [...layers, ...axes];
+  const world: SceneCommand[] = link.position || named ? [{ type: "showUntransformed", name }] : [];
+  return [...world, camera, ...layers, ...axes];
 }

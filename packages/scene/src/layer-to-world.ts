@@ -1,4 +1,12 @@
-import { betweenSpaces, chainTransforms, type Transform, transformOf } from "@lamella/geometry";
+import {
+  betweenSpaces,
+  chainTransforms,
+  type PointTransform,
+  sameSteps,
+  sharedSteps,
+  type Transform,
+  transformOf,
+} from "@lamella/geometry";
 import type { SceneLayer } from "./layer";
 
 type Steps = SceneLayer["transform"];
@@ -29,22 +37,9 @@ export function layerNamed(scene: HasLayers, name: string): SceneLayer {
 }
 
 const NO_STEPS: Steps = [];
-const signatures = new WeakMap<Steps, string>();
 
-function signatureOf(steps: Steps): string {
-  const signature = signatures.get(steps) ?? JSON.stringify(steps);
-  signatures.set(steps, signature);
-  return signature;
-}
-
-export const sameSteps = (a: Steps, b: Steps): boolean => a === b || signatureOf(a) === signatureOf(b);
-
-/** WEBKNOSSOS turns a whole dataset by giving every layer the same five affines, and turns its annotations with it. */
-export function sharedRotation({ layers }: HasLayers): Steps {
-  const steps = layers.at(0)?.transform ?? NO_STEPS;
-  const isRotation = steps.length === 5 && steps.every(({ type }) => type === "affine");
-  return isRotation && layers.every(({ transform }) => sameSteps(transform, steps)) ? steps : NO_STEPS;
-}
+export const sharedRotation = ({ layers }: HasLayers): Steps =>
+  sharedSteps(layers.map(({ transform }) => transform)) ?? NO_STEPS;
 
 /** From a layer's voxels to the dataset's common space. */
 export const ownSteps = (scene: HasLayers, name: string | typeof ANNOTATION_SPACE): Steps =>
@@ -71,3 +66,9 @@ export const inverseObstacle = (scene: HasLayers, name: string | typeof ANNOTATI
   layerToWorld(scene, name).isInvertible
     ? undefined
     : `A spline of this view folds space over, so it has no inverse. Show ${name === ANNOTATION_SPACE ? "the skeleton" : "this layer"} untransformed to edit`;
+
+/** From the annotation's voxels to those of a layer with these steps. */
+export const annotationToLayer = (scene: HasLayers, steps: Steps): PointTransform =>
+  chainTransforms(
+    sameSteps(steps, sharedRotation(scene)) ? [] : [transformOf(sharedRotation(scene)), transformOf(steps).inverse],
+  );

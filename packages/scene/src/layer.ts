@@ -24,22 +24,23 @@ const sourceSchema = z
 
 const landmarks = z.array(vec3Schema).readonly();
 
-/** Steps that are applied first to last. */
-export const transformSchema = z
+/** Applied first to last. Only their shape is checked, since fitting a spline is slow. */
+export const stepsSchema = z
   .array(
     z.discriminatedUnion("type", [
       z.object({ type: z.literal("affine"), matrix: z.array(z.number()).length(IDENTITY.length).readonly() }),
       z.object({ type: z.literal("thinPlateSpline"), source: landmarks, target: landmarks, voxelSize: vec3Schema }),
     ]),
   )
-  .superRefine((steps, context) => {
-    try {
-      transformOf(steps);
-    } catch (error) {
-      context.addIssue({ code: "custom", message: (error as Error).message });
-    }
-  })
   .readonly();
+
+const transformSchema = stepsSchema.superRefine((steps, context) => {
+  try {
+    transformOf(steps);
+  } catch (error) {
+    context.addIssue({ code: "custom", message: (error as Error).message });
+  }
+});
 
 const shaderSchema = z.discriminatedUnion("type", [
   z.object({

@@ -1,20 +1,15 @@
 import {
-  type Affine,
   AXES,
   add,
-  applyAffine,
   type Box,
-  boxBetween,
   boxCenter,
-  boxEnd,
+  boxThrough,
   floor,
   type LengthUnit,
-  layerPoint,
   multiply,
   nanometersPer,
   norm,
   perAxis,
-  type Transform,
   uniteBoxes,
   type Vec3,
   type WorldPoint,
@@ -85,41 +80,6 @@ export function stretchOf(scene: Pick<Scene, "axes">): Vec3 {
 }
 
 export const voxelCenter = (position: Vec3): Vec3 => add(floor(position), [0.5, 0.5, 0.5]);
-
-export function boxCorners(box: Box): Vec3[] {
-  const ends = [box.topLeft, boxEnd(box)];
-  return Array.from({ length: 8 }, (_, corner) => perAxis((axis) => ends[(corner >> axis) & 1][axis]));
-}
-
-export const boxAround = (points: readonly Vec3[]): Box =>
-  boxBetween(
-    perAxis((axis) => Math.min(...points.map((point) => point[axis]))),
-    perAxis((axis) => Math.max(...points.map((point) => point[axis]))),
-  );
-
-/** The box around where a matrix puts `box`. */
-export const boxUnder = (matrix: Affine, box: Box): Box =>
-  boxAround(boxCorners(box).map((corner) => applyAffine(matrix, corner)));
-
-const BENT_SAMPLES = 5;
-const bentBoxes = new WeakMap<Box, { toWorld: object; bent: Box }>();
-
-/** A spline can bend a box's sides beyond its corners, so it is sampled all over. */
-function boxThrough(toWorld: Transform<"layer", "world">, box: Box): Box {
-  if (toWorld.matrix) return boxUnder(toWorld.matrix, box);
-  const known = bentBoxes.get(box);
-  if (known?.toWorld === toWorld) return known.bent;
-  const samples = Array.from({ length: BENT_SAMPLES ** 3 }, (_, index) =>
-    perAxis(
-      (axis) =>
-        box.topLeft[axis] +
-        (box.size[axis] * (Math.floor(index / BENT_SAMPLES ** axis) % BENT_SAMPLES)) / (BENT_SAMPLES - 1),
-    ),
-  );
-  const bent = boxAround(samples.map((point) => toWorld.apply(layerPoint(point))));
-  bentBoxes.set(box, { toWorld, bent });
-  return bent;
-}
 
 /** The box in the world around the given layers, or around all. */
 export function worldBounds(scene: HasLayers, layers: readonly SceneLayer[] = scene.layers): Box {

@@ -1,5 +1,5 @@
-import { type Box, chainAffines, multiply, scaling, subtract, type Vec3 } from "@lamella/geometry";
-import { boxCorners, type PaneType, type PaneView, paneCorners } from "@lamella/scene";
+import { type Box, boxCorners, chainAffines, multiply, scaling, subtract, type Vec3 } from "@lamella/geometry";
+import { type PaneType, type PaneView, paneCorners } from "@lamella/scene";
 import { BufferGeometry, type Camera, LineBasicMaterial, LineSegments, Vector3, type WebGLRenderer } from "three";
 import { matrixOf } from "./pane-camera";
 

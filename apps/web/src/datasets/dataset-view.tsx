@@ -28,7 +28,7 @@ function AnnotateButton({ command, busy }: { command: Command; busy: boolean }):
 
 /** A dataset by itself, from which an annotation can be started. */
 export function DatasetView({ dataset, mayChange }: { dataset: DatasetInfo; mayChange: boolean }): ReactNode {
-  const [{ extension, onReady }] = useState(() => transformsExtension(dataset, mayChange));
+  const [{ extension, onReady, leavingObstacle }] = useState(() => transformsExtension(dataset, mayChange));
   const router = useRouter();
   const { mutateAsync, isPending, isSuccess } = useMutation({
     async mutationFn({ scene }: WorkspaceHandle) {
@@ -46,12 +46,13 @@ export function DatasetView({ dataset, mayChange }: { dataset: DatasetInfo; mayC
   const annotate: Command = {
     id: "annotation.create",
     title: "New annotation",
-    disabled: () => (busy ? "The annotation is being made" : undefined),
+    disabled: () => (busy ? "The annotation is being made" : leavingObstacle()),
     run: (workspace) => mutateAsync(workspace),
   };
   const sandbox: Command = {
     id: "annotation.sandbox",
     title: "Open a sandbox, which saves nothing",
+    disabled: leavingObstacle,
     run: ({ scene }) => router.push(sandboxPath(dataset) + formatFragment(scene.get())),
   };
   const topBar = (

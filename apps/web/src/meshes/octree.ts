@@ -1,7 +1,7 @@
 // Chooses the fragments of a precomputed mesh that a view needs.
 import type { MeshManifest } from "@lamella/contracts";
-import { add, applyAffine, boxEnd, chainAffines, floor, scale, type Vec3 } from "@lamella/geometry";
-import { boxUnder, layerToWorld, type Pane, paneView, type Scene, worldToPaneMatrix } from "@lamella/scene";
+import { add, applyAffine, boxEnd, boxUnder, chainAffines, floor, scale, type Vec3 } from "@lamella/geometry";
+import { layerToWorld, type Pane, paneView, type Scene, worldToPaneMatrix } from "@lamella/scene";
 import { pixelSizeIn } from "@lamella/viewer";
 
 /** Of stored data, for one mesh. */

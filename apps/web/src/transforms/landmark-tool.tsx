@@ -24,7 +24,7 @@ function Marks({ registration, pane }: { registration: Registration; pane: Pane 
       if (!point) return [];
       const { pixel, depth } = worldToPane(view, registration.toWorld(workspace, side).apply(layerPoint(point)));
       const isNear = pane.type === "3d" || Math.abs(depth) < Math.max(NEAR * view.zoom, ...view.stretch);
-      return { number: at + 1, side, pixel, opacity: isNear ? 1 : 0.3 };
+      return { number: at + 1, side, pixel, opacity: isNear ? 1 : 0.45 };
     }),
   );
   return (

@@ -35,7 +35,7 @@ function PairRow({
         <NumbersField
           flex={1}
           aria-label={`Landmark ${at + 1} in ${layer}`}
-          values={point}
+          values={point.map((value) => Number(value.toFixed(2)))}
           onCommit={([x, y, z]) => void registration.change({ pairs: pairs.with(at, { ...pair, [side]: [x, y, z] }) })}
         />
         <IconButton
@@ -87,7 +87,7 @@ export function LandmarksSection({ registration }: { registration: Registration 
           label="Onto"
           data={editor.dataset.layers.map(({ name }) => name).filter((name) => name !== layer)}
           value={draft.onto}
-          onChange={({ currentTarget }) => registration.change({ onto: currentTarget.value })}
+          onChange={({ currentTarget }) => registration.changeOnto(currentTarget.value)}
         />
         <NativeSelect
           size="xs"

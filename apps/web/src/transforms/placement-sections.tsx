@@ -1,20 +1,21 @@
 import {
+  type Affine,
   AXES,
   boxCenter,
   type Placement,
   perAxis,
   placementOf,
   type QuarterTurns,
+  sameSteps,
   stepsOfPlacement,
   stepsOfTurns,
   transformOf,
   turnsOf,
   uniteBoxes,
 } from "@lamella/geometry";
-import { sameSteps } from "@lamella/scene";
 import { Group, NativeSelect, SegmentedControl, Text } from "@mantine/core";
 import { IconFlipHorizontal, IconTrash } from "@tabler/icons-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { IconButton, NumbersField, PanelSection, SliderRow, useStore, useWorkspace } from "../viewer";
 import type { Steps, TransformEditor } from "./transform-editor";
 
@@ -24,7 +25,9 @@ export function TurnsSection({ editor }: { editor: TransformEditor }): ReactNode
   const workspace = useWorkspace();
   const { layers, voxelSize } = editor.dataset;
   const [first, ...rest] = useStore(editor.shown).values();
-  const turns = rest.every((steps) => sameSteps(steps, first)) ? turnsOf(first, voxelSize) : undefined;
+  const isUniform =
+    rest.every((steps) => sameSteps(steps, first)) && !layers.some(({ name }) => editor.keepsFault(name));
+  const turns = isUniform ? turnsOf(first, voxelSize) : undefined;
   if (!turns) {
     return (
       <PanelSection title="Turn the dataset">
@@ -72,6 +75,24 @@ export function TurnsSection({ editor }: { editor: TransformEditor }): ReactNode
 
 const rounded = (values: readonly number[]): number[] => values.map((value) => Number(value.toPrecision(7)));
 
+/** Rows that are no transform yet are held, since two axes cannot be swapped one row at a time. */
+function MatrixRows({ matrix, show }: { matrix: Affine; show(steps: Steps): string | undefined }): ReactNode {
+  const [held, hold] = useState<{ matrix: Affine; fault?: string }>({ matrix });
+  function commit(row: number, values: number[]): undefined {
+    const changed = held.matrix.toSpliced(4 * row, 4, ...values);
+    hold({ matrix: changed, fault: show([{ type: "affine", matrix: changed }]) });
+  }
+  return AXES.map((row) => (
+    <NumbersField
+      key={row}
+      aria-label={`Row ${row + 1} of the matrix`}
+      error={held.fault && (row < 2 || held.fault)}
+      values={rounded(held.matrix.slice(4 * row, 4 * row + 4))}
+      onCommit={(values) => commit(row, values)}
+    />
+  ));
+}
+
 const PARTS = { shift: "Shift, in voxels", scale: "Scale", degrees: "Turn about x, y, z, in degrees" } as const;
 
 export function PlacementSection({ editor }: { editor: TransformEditor }): ReactNode {
@@ -93,7 +114,7 @@ export function PlacementSection({ editor }: { editor: TransformEditor }): React
         <IconButton
           size="sm"
           label="Remove the layer's transform"
-          disabled={steps.length > 0 ? undefined : "It has no transform"}
+          disabled={steps.length > 0 || editor.keepsFault(name) ? undefined : "It has no transform"}
           onClick={() => show([])}
         >
           <IconTrash size={14} />
@@ -131,15 +152,7 @@ export function PlacementSection({ editor }: { editor: TransformEditor }): React
       <Text size="xs" c="dimmed">
         {matrix ? "The whole transform, row by row" : `These follow a spline of ${landmarks} landmarks.`}
       </Text>
-      {matrix &&
-        AXES.map((row) => (
-          <NumbersField
-            key={row}
-            aria-label={`Row ${row + 1} of the matrix`}
-            values={rounded(matrix.slice(4 * row, 4 * row + 4))}
-            onCommit={(values) => show([{ type: "affine", matrix: matrix.toSpliced(4 * row, 4, ...values) }])}
-          />
-        ))}
+      {matrix && <MatrixRows key={`${name} ${matrix}`} matrix={matrix} show={show} />}
     </PanelSection>
   );
 }

@@ -1,9 +1,11 @@
 import {
   fitLandmarks,
+  layerPoint,
   multiply,
   nanometersPer,
   norm,
   REGISTRATION_MODELS,
+  sameSteps,
   subtract,
   type TransformStep,
   type Vec3,
@@ -29,6 +31,9 @@ export interface Fitted {
   readonly folds: boolean;
 }
 
+const retargeted = (pairs: readonly Pair[], from: Steps, to: Steps): Pair[] =>
+  pairs.map(({ source, target }) => ({ source, target: target && throughAndBack(from, to).apply(layerPoint(target)) }));
+
 /** The landmark pairs that lay one layer onto another. They are kept with the user's view of the dataset. */
 export class Registration {
   /** By the layer that moves. */
@@ -50,10 +55,17 @@ export class Registration {
     const others = dataset.layers.map(({ name }) => name).filter((name) => name !== layer.get());
     const own = new Map(Object.entries(this.drafts.get())).get(layer.get());
     if (own && others.includes(own.onto)) return own;
-    const first = saved.get().get(layer.get())?.at(0);
+    const [first, ...later] = saved.get().get(layer.get()) ?? [];
     if (first?.type !== "thinPlateSpline") return { onto: others[0], model: "affine", pairs: [] };
+    const onto = others.find((name) => sameSteps(saved.get().get(name) ?? [], later)) ?? others[0];
     const pairs = first.source.map((source, at) => ({ source, target: first.target[at] }));
-    return { onto: others[0], model: "spline", pairs };
+    return { onto, model: "spline", pairs: retargeted(pairs, later, saved.get().get(onto) ?? []) };
+  }
+
+  /** The targets stay on their tissue. */
+  changeOnto(onto: string): void {
+    const { editor, draft } = this;
+    this.change({ onto, pairs: retargeted(draft.pairs, editor.stepsOf(draft.onto), editor.stepsOf(onto)) });
   }
 
   change(changes: Partial<Draft>): void {

@@ -1,6 +1,6 @@
 import type { DatasetInfo } from "@lamella/contracts";
-import { type TransformStep, transformOf } from "@lamella/geometry";
-import { createStore, type SceneCommand, sameSteps } from "@lamella/scene";
+import { sameSteps, type TransformStep, transformOf } from "@lamella/geometry";
+import { createStore, type SceneCommand } from "@lamella/scene";
 import { api } from "../api/client";
 import type { WorkspaceHandle } from "../viewer";
 
@@ -11,12 +11,15 @@ export type ByLayer = ReadonlyMap<string, Steps>;
 export class TransformEditor {
   readonly saved;
   readonly shown;
+  /** The layers whose files hold a transform that cannot be used. They show with none. */
+  readonly #faulty: Set<string>;
   /** The layer being placed. */
   readonly layer;
 
   constructor(readonly dataset: DatasetInfo) {
     this.saved = createStore<ByLayer>(new Map(dataset.layers.map(({ name, transform = [] }) => [name, transform])));
     this.shown = createStore(this.saved.get());
+    this.#faulty = new Set(dataset.layers.flatMap(({ name, transformFault }) => (transformFault ? [name] : [])));
     this.layer = createStore(dataset.layers.at(-1)?.name ?? "");
   }
 
@@ -24,8 +27,15 @@ export class TransformEditor {
     return this.shown.get().get(name) ?? [];
   }
 
+  /** Whether its unusable transform would stay in the file. */
+  keepsFault(name: string): boolean {
+    return this.#faulty.has(name) && this.saved.get().get(name) === this.stepsOf(name);
+  }
+
   get changed(): string[] {
-    return [...this.saved.get()].filter(([name, steps]) => !sameSteps(steps, this.stepsOf(name))).map(([name]) => name);
+    return [...this.saved.get()].flatMap(([name, steps]) =>
+      (this.#faulty.has(name) ? this.keepsFault(name) : sameSteps(steps, this.stepsOf(name))) ? [] : [name],
+    );
   }
 
   /** Returns why, if one of them is no transform. Nothing changes then. */
@@ -50,6 +60,7 @@ export class TransformEditor {
     const shown = this.shown.get();
     const layers = this.changed.map((name) => ({ name, transform: this.stepsOf(name) }));
     await api.transforms.save.mutate({ datasetId: this.dataset.id, layers });
+    for (const { name } of layers) this.#faulty.delete(name);
     this.saved.set(shown);
   }
 }

@@ -46,7 +46,7 @@ function PreviewBanner({ editor, maySave }: { editor: TransformEditor; maySave: 
 export function transformsExtension(
   dataset: DatasetInfo,
   maySave: boolean,
-): { extension: WorkspaceExtension; onReady: WorkspaceProps["onReady"] } {
+): { extension: WorkspaceExtension; onReady: WorkspaceProps["onReady"]; leavingObstacle(): string | undefined } {
   const editor = new TransformEditor(dataset);
   const registration = dataset.layers.length > 1 ? new Registration(editor) : undefined;
   const content = (
@@ -62,6 +62,7 @@ export function transformsExtension(
       laterTabs: [{ id: TRANSFORMS_TAB, title: "Transforms", content }],
       banner: <PreviewBanner editor={editor} maySave={maySave} />,
     },
+    leavingObstacle: () => (editor.changed.length > 0 ? "Save or discard the preview of transforms first" : undefined),
     onReady(workspace) {
       const lifetime = new AbortController();
       void attempt("Loading your landmarks", () => registration?.connect(workspace, lifetime.signal));

@@ -64,8 +64,8 @@ export interface WorkspaceHandle {
   commands(): Command[];
   /** Runs a command by its id. Rejects with the reason if it is disabled. */
   run(id: string): Promise<void>;
-  /** Moves the planes to the centre of one of the annotation's voxels. */
-  centerOn(voxel: Vec3): void;
+  /** Moves the planes to the centre of a voxel: of the named layer if the scene has it, else of the annotation. */
+  centerOn(voxel: Vec3, layerName?: string): void;
   /** Resolves when the extension's `idle` has, and the canvas and the URL show the scene. */
   idle(): Promise<void>;
 }

@@ -58,12 +58,14 @@ function numbersOf(element: XmlElement, attribute: string, count: number): numbe
 
 /** What rounding leaves of a whole number after the way there and back is far less than this. */
 const TRACE = 1e-4;
+const MAX_ELEMENTS = 17;
 
 /** Collects a file's transforms, to undo them. */
 export class NmlTransforms {
   readonly #landmarks = new Map<XmlElement, { source: Vec3[]; target: Vec3[] }>();
 
   visit(element: XmlElement): void {
+    if (this.#landmarks.size > MAX_ELEMENTS) element.fail(`an NML has at most ${MAX_ELEMENTS} <transform> elements`);
     if (element.name === "transform" && element.flag("positionsAreTransformed") !== false)
       this.#landmarks.set(element, { source: [], target: [] });
     const landmarks = element.name === "correspondence" && element.parent && this.#landmarks.get(element.parent);

@@ -1,5 +1,7 @@
 import {
   AXES,
+  add,
+  applyAffine,
   type Box,
   BUCKET_EDGE,
   boxContains,
@@ -9,6 +11,8 @@ import {
   intersectBoxes,
   isEmptyBox,
   type Mag,
+  multiply,
+  type PointTransform,
   perAxis,
   scale,
   type Vec3,
@@ -25,6 +29,8 @@ export interface FillRequest {
   readonly seed: Vec3;
   /** In voxels of mag 1. The fill stays within it. */
   readonly bounds: Box;
+  /** It also keeps to the voxels whose centres the transform takes into this box. */
+  readonly fence?: { readonly transform: PointTransform; readonly box: Box };
   /** Given, the fill stays on it. Its mag is `mag`. */
   readonly sheet?: Sheet;
 }
@@ -45,6 +51,23 @@ function allowedIn(position: Vec3, box: Box, sheet: Sheet | undefined): BucketBi
     allowed.addBox(intersectBoxes(part, { topLeft, size: fromSheet(sheet, 1, 1, last + 1 - first) }));
   }
   return allowed.buckets.at(0)?.bits;
+}
+
+/** Along a row of a bucket, a spline is taken for affine. */
+function keepFenced(
+  bits: BucketBits,
+  position: Vec3,
+  mag: Mag,
+  { transform, box }: NonNullable<FillRequest["fence"]>,
+): void {
+  for (let row = 0; row < ROWS_PER_BUCKET; row++) {
+    if (bits[row] === 0) continue;
+    const centerOf = (x: number): Vec3 =>
+      multiply(add(scale(position, BUCKET_EDGE), [x + 0.5, (row & 31) + 0.5, (row >> 5) + 0.5]), mag);
+    const tangent = transform.affineAt(centerOf(BUCKET_EDGE / 2));
+    for (let x = 0; x < BUCKET_EDGE; x++)
+      if (!boxContains(box, applyAffine(tangent, centerOf(x)))) bits[row] &= ~(1 << x);
+  }
 }
 
 /** Moves all voxels of `open` that are joined to `seeds` into the result, a whole row at a time. */
@@ -90,7 +113,7 @@ function across(bits: BucketBits, axis: number, way: number): BucketBits {
  */
 export async function floodFill(
   source: VoxelReader,
-  { mag, seed, bounds, sheet }: FillRequest,
+  { mag, seed, bounds, fence, sheet }: FillRequest,
   watch: Watch = {},
 ): Promise<{ voxels: VoxelSet; onlyOver: bigint }> {
   const inside = intersectBoxes(bounds, source.box);
@@ -109,6 +132,7 @@ export async function floodFill(
     if (!open.has(key)) {
       const allowed = allowedIn(position, box, sheet);
       if (!allowed) return;
+      if (fence) keepFenced(allowed, position, mag, fence);
       open.set(key, allowed);
       unread.add(key);
     }

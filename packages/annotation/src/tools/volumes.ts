@@ -1,4 +1,18 @@
-import { type Box, type Dtype, type Mag, uniteBoxes, type Vec3 } from "@lamella/geometry";
+import {
+  type Box,
+  boxBetween,
+  boxEnd,
+  type Dtype,
+  isEmptyBox,
+  type Mag,
+  perAxis,
+  sharedSteps,
+  type TransformStep,
+  transformOf,
+  uniteBoxes,
+  type Vec3,
+  voxelsThrough,
+} from "@lamella/geometry";
 import { MAX_PATCHES, type PaintAction } from "../actions/paint";
 import type { Action } from "../actions/registry";
 import { type Annotation, randomUuid } from "../model/annotation";
@@ -17,6 +31,7 @@ export interface DatasetLayer {
   readonly mags: readonly Mag[];
   readonly additionalAxes?: VolumeHeader["additionalAxes"];
   readonly largestSegmentId?: string;
+  readonly transform?: readonly TransformStep[];
 }
 
 export interface VolumeLayerOptions {
@@ -50,6 +65,20 @@ export function nestedMags(mags: readonly Mag[]): Mag[] {
   return nested;
 }
 
+/** The layers' extent in an annotation's voxels, from 0 on, since the file formats hold nothing below. */
+function spanOf(layers: readonly DatasetLayer[]): Box {
+  const stored = layers.map(({ boundingBox }) => boundingBox).reduce(uniteBoxes);
+  if (sharedSteps(layers.map(({ transform = [] }) => transform))) return stored;
+  const shown = layers
+    .map(({ boundingBox, transform = [] }) => voxelsThrough(transformOf(transform), boundingBox))
+    .reduce(uniteBoxes);
+  const span = boxBetween(
+    perAxis((axis) => Math.max(0, shown.topLeft[axis])),
+    boxEnd(shown),
+  );
+  return isEmptyBox(span) ? stored : span;
+}
+
 /** A new layer for `addVolumeLayer`. It has its fallback layer's type, mags and box, or else spans the dataset. */
 export function newVolumeLayer(
   annotation: Annotation,
@@ -77,7 +106,7 @@ export function newVolumeLayer(
     fallbackLayer: fallback?.name ?? null,
     erasedIds: [],
     mags,
-    box: models.map((layer) => layer.boundingBox).reduce(uniteBoxes),
+    box: fallback?.boundingBox ?? spanOf(datasetLayers),
     additionalAxes: Array.from(axes, ([axis, bounds]) => ({ name: axis, bounds })),
     largestSegmentId: fallback?.largestSegmentId ?? "0",
     startSegmentId: null,

@@ -26,6 +26,7 @@ import { planMags } from "../pyramid/mag-list";
 import { checkLayerName } from "../rename";
 import { openSource } from "../source";
 import type { OpenOptions } from "../terms";
+import { turnOf } from "../transforms";
 import { chooseLayer } from "./choice";
 import type { NewLayer } from "./layout";
 
@@ -159,7 +160,7 @@ export async function planConversion(conversion: Conversion): Promise<Conversion
     voxelSize,
     layer: { name, category, boundingBox, dtype, channels, additionalAxes, format, finestMag, coarserMags },
     inherited: {
-      coordinateTransformations: properties?.coordinateTransformations,
+      coordinateTransformations: properties?.coordinateTransformations ?? (dataset && turnOf(dataset)),
       defaultViewConfiguration: category === chosen.category ? properties?.defaultViewConfiguration : undefined,
     },
   };

@@ -4,6 +4,7 @@ import {
   applyAffine,
   boxContains,
   boxEnd,
+  boxUnder,
   chainAffines,
   cross,
   divide,
@@ -19,7 +20,6 @@ import {
   worldPoint,
 } from "@lamella/geometry";
 import {
-  boxUnder,
   layerToWorld,
   type PaneView,
   type Pixel,

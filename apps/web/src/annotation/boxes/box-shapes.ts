@@ -1,5 +1,4 @@
-import { add, type Box, boxEnd, floor, perAxis, subtract, type Vec3 } from "@lamella/geometry";
-import { boxAround } from "@lamella/scene";
+import { add, type Box, boxAround, boxEnd, floor, perAxis, subtract, type Vec3 } from "@lamella/geometry";
 import type { BoxFace } from "@lamella/viewer";
 
 const round = (vector: Vec3): Vec3 => perAxis((axis) => Math.round(vector[axis]) + 0);

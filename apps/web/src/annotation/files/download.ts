@@ -1,5 +1,6 @@
 import { type NmlContext, writeNml } from "@lamella/annotation";
-import { ANNOTATION_SPACE, ownSteps, sameSteps } from "@lamella/scene";
+import { sameSteps } from "@lamella/geometry";
+import { ANNOTATION_SPACE, ownSteps } from "@lamella/scene";
 import { secretQuery } from "../../api/link-secret";
 import { saveFile } from "../../shell/save-file";
 import type { WorkspaceHandle } from "../../viewer";

@@ -1,7 +1,7 @@
 import type { VolumeLayer } from "@lamella/annotation";
 import type { LayerInfo, PaintedLayer } from "@lamella/contracts";
-import { type Box, magName, parseMag } from "@lamella/geometry";
-import { additionalCoordinatesOf } from "@lamella/scene";
+import { type Box, magName, parseMag, voxelsThrough } from "@lamella/geometry";
+import { additionalCoordinatesOf, annotationToLayer, ownSteps } from "@lamella/scene";
 import { Modal, NativeSelect, Text, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { api } from "../../api/client";
@@ -10,6 +10,7 @@ import { ActionForm } from "../../shell/action-form";
 import { useStore, useWorkspace } from "../../viewer";
 import { boxName } from "../boxes/box-editor";
 import type { AnnotationSession } from "../session";
+import { sceneNameOf } from "../volume/scene-layers";
 
 interface FormProps {
   readonly session: AnnotationSession;
@@ -35,7 +36,9 @@ function TiffForm({ session, boxId, onStarted }: FormProps & { boxId?: number })
   const [named] = useState(() => [...session.annotation.boxes.values()]);
   const whole: Box = "id" in layer ? layer.box : layer.boundingBox;
   async function submit(field: (name: string) => string): Promise<void> {
-    const { topLeft, size } = named.at(Number(field("box"))) ?? whole;
+    const chosen = named.at(Number(field("box")));
+    const steps = "id" in layer ? ownSteps(scene.get(), sceneNameOf(layer.id)) : (layer.transform ?? []);
+    const { topLeft, size } = chosen ? voxelsThrough(annotationToLayer(scene.get(), steps), chosen) : whole;
     const axes = new Set(layer.additionalAxes?.map(({ name }) => name));
     const at = additionalCoordinatesOf(scene.get().layers).filter(({ name }) => axes.has(name));
     const request = {

@@ -6,6 +6,7 @@ import { IconButton, useWorkspace } from "../../viewer";
 import classes from "../lists/lists.module.css";
 import { RowMenu } from "../lists/row-parts";
 import type { AnnotationSession } from "../session";
+import { sceneNameOf } from "../volume/scene-layers";
 import { versionMenu } from "./version-menu";
 import { whenLabel } from "./when";
 
@@ -68,7 +69,7 @@ export function VersionRow({ session, note, name, onName }: Props): ReactNode {
           <IconButton
             size="sm"
             label={`Go to the place of version ${version}`}
-            onClick={() => workspace.centerOn(position)}
+            onClick={() => workspace.centerOn(position, layers.length === 1 ? sceneNameOf(layers[0].id) : undefined)}
           >
             <IconCurrentLocation size={14} />
           </IconButton>

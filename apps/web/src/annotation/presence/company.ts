@@ -1,5 +1,5 @@
 import { colorForId, type Peer, type Presence } from "@lamella/annotation";
-import { layerPoint } from "@lamella/geometry";
+import { determinantOf, layerPoint, type Vec3 } from "@lamella/geometry";
 import {
   ANNOTATION_SPACE,
   additionalAxesOf,
@@ -26,6 +26,10 @@ export const usePeers = ({ session: { sync } }: Company): readonly Peer[] =>
     () => sync.peers.list,
     () => NOBODY,
   );
+
+/** How much the view enlarges the annotation at one of its voxels. Peers may each show another layer untransformed. */
+const scaleAt = (scene: Scene, position: Vec3): number =>
+  Math.cbrt(Math.abs(determinantOf(layerToWorld(scene, ANNOTATION_SPACE).affineAt(position))));
 
 /** Tells the others where this person is, and follows one of them. */
 export class Company {
@@ -82,7 +86,7 @@ export class Company {
     return {
       position: toWorld.invert(camera.position),
       rotation: anglesOf(camera.orientation),
-      zoom: camera.zoom,
+      zoom: camera.zoom / scaleAt(scene.get(), toWorld.invert(camera.position)),
       additionalCoordinates: additionalCoordinatesOf(layers),
       cursor: pointed ? toWorld.invert(pointed) : null,
       activeNode: this.selection.nodeId,
@@ -97,7 +101,7 @@ function takeView({ scene }: WorkspaceHandle, { position, rotation, zoom, additi
       type: "setCamera",
       position: layerToWorld(scene.get(), ANNOTATION_SPACE).apply(layerPoint(position)),
       orientation: orientationFromAngles(rotation),
-      zoom,
+      zoom: zoom * scaleAt(scene.get(), position),
     },
     ...additionalCoordinates
       .filter(({ name }) => axes.has(name))

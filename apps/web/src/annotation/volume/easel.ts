@@ -42,7 +42,7 @@ export interface Easel {
   readonly inView: Rect;
   /** In shortest world steps. */
   readonly metric: Metric;
-  /** A point of the pane's plane and its unit normal, in the layer's voxels. */
+  /** A point of the pane's plane and its unit normal, in the layer's voxels. A bent pane has only the world's normal. */
   readonly center: LayerPoint;
   readonly normal: Vec3;
   /** In voxels of the sheet's mag, not rounded. */
@@ -110,7 +110,7 @@ export function easelFor(scene: Scene, view: PaneView, layer: VolumeLayer, pixel
     inView: intersectRects(bounds, rectAround(corners.map(flat))),
     metric: metricOf(flat(right), flat(down)),
     center,
-    normal: scale(normal, 1 / norm(normal)),
+    normal: bend ? view.ahead : scale(normal, 1 / norm(normal)),
     voxelAt,
     cellAt: (point) => flat(voxelAt(point)),
     worldAt,

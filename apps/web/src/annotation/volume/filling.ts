@@ -1,34 +1,32 @@
-import { extrude, floodFill, interpolate, readId, refuse, voxelsUnder } from "@lamella/annotation";
+import { extrude, type FillRequest, floodFill, interpolate, readId, refuse, voxelsUnder } from "@lamella/annotation";
 import {
   type Box,
-  boxBetween,
   boxContains,
-  boxEnd,
   boxInMag,
   divide,
   dot,
-  layerPoint,
+  IDENTITY,
   multiply,
-  perAxis,
   product,
-  type Vec3,
+  voxelsThrough,
 } from "@lamella/geometry";
-import { ANNOTATION_SPACE, boxAround, boxCorners, layerToWorld, type Pane } from "@lamella/scene";
+import { annotationToLayer, ownSteps, type Pane } from "@lamella/scene";
 import type { PointerInput, WorkspaceHandle } from "../../viewer";
 import { type Painter, unlessRefused } from "./painter";
 import { sceneNameOf } from "./scene-layers";
 
-/** The smallest of the annotation's boxes around the pointer, in the layer's voxels. */
-function enclosingBox({ workspace, voxel }: PointerInput, boxes: readonly Box[], layerId: string): Box | undefined {
+/** What holds a fill inside the smallest of the annotation's boxes around the pointer. */
+function enclosureOf(
+  { workspace, voxel }: PointerInput,
+  boxes: readonly Box[],
+  layerId: string,
+): Pick<FillRequest, "bounds" | "fence"> | undefined {
   const around = boxes.filter((box) => voxel && boxContains(box, voxel));
-  const smallest = around.sort((a, b) => product(a.size) - product(b.size)).at(0);
-  if (!smallest) return undefined;
-  const [own, layer] = [ANNOTATION_SPACE, sceneNameOf(layerId)].map((name) =>
-    layerToWorld(workspace.scene.get(), name),
-  );
-  const box = boxAround(boxCorners(smallest).map((corner) => layer.invert(own.apply(layerPoint(corner)))));
-  const rounded = (point: Vec3): Vec3 => perAxis((axis) => Math.round(point[axis]));
-  return boxBetween(rounded(box.topLeft), rounded(boxEnd(box)));
+  const box = around.sort((a, b) => product(a.size) - product(b.size)).at(0);
+  if (!box) return undefined;
+  const toLayer = annotationToLayer(workspace.scene.get(), ownSteps(workspace.scene.get(), sceneNameOf(layerId)));
+  if (`${toLayer.matrix}` === `${IDENTITY}`) return { bounds: box };
+  return { bounds: voxelsThrough(toLayer, box), fence: { transform: toLayer.inverse, box } };
 }
 
 /** In 2D it fills what the pane shows, at that mag. In 3D it works at the finest mag, and so leaves no fringe. */
@@ -37,7 +35,7 @@ export async function fillAt(painter: Painter, input: PointerInput, boxes: reado
   if (!use) return;
   const { sheet, layerId } = use.easel;
   const { fillIn3d, fillInBox } = painter.state.settings.get();
-  const box = fillInBox ? enclosingBox(input, boxes, layerId) : undefined;
+  const enclosure = fillInBox ? enclosureOf(input, boxes, layerId) : undefined;
   const point = use.easel.voxelAt(input.world);
   await painter.commit("Filling", use, async ({ reader, layer }, ink, watch) => {
     const mag = fillIn3d ? layer.mags[0] : sheet.mag;
@@ -47,7 +45,11 @@ export async function fillAt(painter: Painter, input: PointerInput, boxes: reado
     if (found === ink.id) refuse(`That is segment ${found} already`);
     if (found < 0n) refuse(`The id there is ${found}, and a fill replaces only ids from 0 on`);
     if (ink.onlyOver === 0n && found !== 0n) refuse(`Only empty voxels are filled, and that is segment ${found}`);
-    return floodFill(reader, { mag, seed, bounds: box ?? layer.box, sheet: fillIn3d ? undefined : sheet }, watch);
+    return floodFill(
+      reader,
+      { mag, seed, bounds: layer.box, ...enclosure, sheet: fillIn3d ? undefined : sheet },
+      watch,
+    );
   });
 }
 

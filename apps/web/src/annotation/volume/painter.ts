@@ -225,9 +225,10 @@ export class Painter {
       const others = session.annotation.volumes.list().filter((layer) => layer !== state.layer);
       for (const layer of [...(state.layer ? [state.layer] : []), ...others.reverse()]) {
         const { visible, source } = layerNamed(scene, sceneNameOf(layer.id));
+        if (!visible) continue;
         const easel = easelFor(scene, paneView(scene, pane), layer, devicePixelRatio);
         const [{ mag }, voxel] = [easel.sheet, floor(easel.voxelAt(world))];
-        if (!visible || !boxContains(boxInMag(layer.box, mag), voxel)) continue;
+        if (!boxContains(boxInMag(layer.box, mag), voxel)) continue;
         const target = this.targetOf({ workspace, easel, at: placeOf(source) });
         const id = await readId(target.reader, mag, voxel);
         if (id === 0n || state.hiddenSegments(layer.id).has(id)) continue;

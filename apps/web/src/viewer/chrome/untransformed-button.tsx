@@ -1,5 +1,5 @@
-import { IDENTITY } from "@lamella/geometry";
-import { ANNOTATION_SPACE, layerToWorld, ownSteps, type Scene, SKELETON_NAME, sameSteps } from "@lamella/scene";
+import { IDENTITY, sameSteps } from "@lamella/geometry";
+import { ANNOTATION_SPACE, layerToWorld, ownSteps, type Scene, SKELETON_NAME } from "@lamella/scene";
 import { IconTransform } from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import { useStore, useWorkspace } from "../state/use-workspace";

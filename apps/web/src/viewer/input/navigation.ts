@@ -1,4 +1,17 @@
-import { AXES, add, dot, floor, layerPoint, norm, scale, subtract, type Vec3 } from "@lamella/geometry";
+import {
+  AXES,
+  add,
+  applyAffine,
+  divide,
+  dot,
+  floor,
+  layerPoint,
+  type Mag,
+  norm,
+  scale,
+  subtract,
+  type Vec3,
+} from "@lamella/geometry";
 import {
   ANNOTATION_SPACE,
   layerToWorld,
@@ -7,6 +20,7 @@ import {
   type PaneView,
   type Pixel,
   paneView,
+  type Scene,
   sliceStep,
   worldBounds,
   worldOffset,
@@ -39,11 +53,21 @@ export function tracingDirection({ extension, scene }: WorkspaceHandle): Vec3 | 
 /** A step would lead from a 2D image into nothing. */
 export const hasOneSlice = ({ scene }: WorkspaceHandle): boolean => worldBounds(scene.get()).size[2] === 1;
 
+/** How many steps in the world cross one voxel of a layer's mag. Whole steps keep the planes on the world's own voxels. */
+function stepsPerVoxel(scene: Scene, { name, mag }: { name: string; mag: Mag }, step: Vec3): number {
+  if (!scene.layers.some((layer) => layer.name === name)) return 1;
+  const toLayer = layerToWorld(scene, name).inverse.affineAt(scene.camera.position);
+  const inVoxels = divide(subtract(applyAffine(toLayer, step), applyAffine(toLayer, [0, 0, 0])), mag);
+  const steps = 1 / Math.max(...inVoxels.map(Math.abs));
+  return steps > 0.75 ? Math.max(1, Math.floor(steps + 1e-6)) : steps;
+}
+
 /** A slice is one voxel of the finest mag on show, so that every step changes the picture. */
 export function stepSlices(workspace: WorkspaceHandle, pane: Pane, steps: number): void {
   const step = sliceStep(planeOf(workspace, pane));
-  const facing = AXES.find((axis) => Math.abs(step[axis]) === 1) ?? 2;
-  const factors = workspace.viewer.status.get().layers.map(({ mag }) => mag[facing]);
+  const factors = workspace.viewer.status
+    .get()
+    .layers.map((layer) => stepsPerVoxel(workspace.scene.get(), layer, step));
   const tracing = workspace.preferences.get().followTracing ? tracingDirection(workspace) : undefined;
   const way = tracing && dot(tracing, step) < 0 ? -1 : 1;
   const voxels = factors.length > 0 ? Math.min(...factors) : 1;

@@ -44,17 +44,17 @@ export const legTexts = (scene: Scene, measurement: Measurement): string[] =>
 /** Names and values. The main result comes first. */
 export function resultsOf(scene: Scene, measurement: Measurement): [string, string][] {
   const points = pointsOf(measurement);
-  const physical = inNanometers(scene, points);
+  const [physical, shown] = [inNanometers(scene, points), points.map(layerToWorld(scene, ANNOTATION_SPACE).apply)];
   if (measurement.kind === "line") {
     return [
       ["Length", lengthText(pathLength(physical))],
-      ["In voxels", voxelText(pathLength(points))],
+      ["In voxels", voxelText(pathLength(shown))],
     ];
   }
   return [
     ["Area", formatArea(enclosedArea(physical), "nanometer", DIGITS)],
     ["Perimeter", lengthText(pathLength([...physical, physical[0]]))],
-    ["In voxels", voxelText(enclosedArea(points))],
+    ["In voxels", voxelText(enclosedArea(shown))],
   ];
 }
 

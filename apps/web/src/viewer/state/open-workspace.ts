@@ -100,8 +100,9 @@ export async function openWorkspace(
       await command.run(workspace);
     },
 
-    centerOn(voxel) {
-      const position = layerToWorld(scene.get(), ANNOTATION_SPACE).apply(layerPoint(voxelCenter(voxel)));
+    centerOn(voxel, layerName) {
+      const space = scene.get().layers.find(({ name }) => name === layerName)?.name ?? ANNOTATION_SPACE;
+      const position = layerToWorld(scene.get(), space).apply(layerPoint(voxelCenter(voxel)));
       scene.run({ type: "setCamera", position });
     },
 

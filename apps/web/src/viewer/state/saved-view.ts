@@ -5,6 +5,7 @@ import {
   type ReadonlyStore,
   type Scene,
   type SceneCommand,
+  untransformedFor,
 } from "@lamella/scene";
 import { z } from "zod";
 import { api } from "../../api/client";
@@ -35,10 +36,13 @@ export const viewToSave = ({ camera, overview, display, layers, untransformed }:
 export function withSavedView(initial: Scene, saved: unknown): Scene {
   const { data } = savedViewSchema.safeParse(saved);
   if (!data) return initial;
-  const commands = [
+  const place = [
     { type: "showUntransformed", name: data.untransformed ?? null },
     { ...data.camera, type: "setCamera" },
     { ...data.overview, type: "setOverview" },
+  ];
+  const commands = [
+    ...(data.untransformed && !untransformedFor(initial, data.untransformed) ? [] : place),
     { ...data.display, type: "setDisplay" },
     ...data.axes.map((axis) => ({ ...axis, type: "setAxis" })),
     ...data.layers.map((layer) => ({ ...layer, type: "setLayer" })),
