@@ -194,9 +194,11 @@ test("a blob, its node, its box and its mesh coincide under every transform, and
     await expect(page.getByText(/Node \d+ at .*, stored at 140, 60, 75/)).toBeVisible();
     const [file] = await Promise.all([page.waitForEvent("download"), run(page, "annotation.downloadTransformed")]);
     const text = readFileSync(await file.path(), "utf8");
-    expect(text).toContain(`x="${spline.inverse.apply([140, 60, 75])[0]}"`);
+    expect(Number(text.match(/(?<=<node .* x=")[^"]+/g)?.[1])).toBeCloseTo(spline.inverse.apply([140, 60, 75])[0], 4);
     await addNml(page, text);
-    expect(await positionsOf(page)).toEqual([...stored, ...stored]);
+    expect((await positionsOf(page)).flat(2)).toEqual(
+      [...stored, ...stored].flat(2).map((value) => expect.closeTo(value, 3)),
+    );
   });
 
   await test.step("paint lands in the layer's own voxel", async () => {

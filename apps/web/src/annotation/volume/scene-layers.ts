@@ -52,6 +52,7 @@ export function withVolumes(
   const replacing = (old: SceneLayer | undefined, layer: SceneLayer): SceneLayer => ({
     ...layer,
     ...(old && layerDisplaySchema.parse(old)),
+    transform: (old ?? layer).transform,
     source: atPlacesOf(shown, layer.source),
   });
   const layers = [...shown];
