@@ -23,13 +23,12 @@ const [BLOB, NUCLEUS]: Vec3[] = [
 ];
 const CORNERS = Array.from({ length: 8 }, (_, at) => perAxis((axis) => 256 * ((at >> axis) & 1)));
 const SHEAR: TransformStep = { type: "affine", matrix: [1, 0.4, 0, -20, 0, 1, 0.5, 10, 0.05, 0, 1, 5] };
-const splineMoving = (point: Vec3, by: Vec3): TransformStep => ({
+const SPLINE: TransformStep = {
   type: "thinPlateSpline",
-  source: [...CORNERS, point],
-  target: [...CORNERS, add(point, by)],
+  source: [...CORNERS, [90, 110, 62]],
+  target: [...CORNERS, [130, 80, 71]],
   voxelSize,
-});
-const SPLINE = splineMoving([90, 110, 62], [40, -30, 9]);
+};
 
 /** 256³ voxels: a white ball in `em`, a smaller one inside it in `cells`, and one elsewhere in `nuclei`. */
 async function writeBalls(folder: string): Promise<void> {
@@ -240,7 +239,12 @@ test("a blob, its node, its box and its mesh coincide under every transform, and
   });
 
   await test.step("through a spline that folds, nothing is placed", async () => {
-    const transform = [splineMoving([128, 128, 128], [900, 0, 0])];
+    const swapped: Vec3[] = [
+      [100, 128, 128],
+      [150, 128, 128],
+    ];
+    const [source, target] = [swapped, swapped.toReversed()].map((own) => [...CORNERS, ...own]);
+    const transform = [{ type: "thinPlateSpline", source, target, voxelSize } as const];
     await run(page, { type: "setLayer", name: "em", transform }, { type: "showUntransformed", name: "em" });
     for (const tool of ["Skeleton", "Box"])
       await expect(page.getByRole("button", { name: new RegExp(`${tool} tool`, "i") })).toBeDisabled();
