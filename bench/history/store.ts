@@ -10,6 +10,11 @@ const catalog = {
   datasetOf: unused,
   recordDuplicate: unused,
 };
-const server = await createTracingStore({ fossil: openLmdbFossil(folder), secret, catalog, dataStoreUrl: "" });
+const fossil = openLmdbFossil(folder);
+const server = await createTracingStore({ fossil, secret, catalog, dataStoreUrl: "" });
 process.send?.(await server.listen({ host: "127.0.0.1", port: 0 }));
-process.on("disconnect", () => process.exit());
+process.on("disconnect", async () => {
+  await server.close();
+  await fossil.close();
+  process.exit();
+});
