@@ -86,7 +86,7 @@ test("my annotations have statistics, search, order, pages and a download", asyn
   await expect(names).toHaveText([LONG_NAME]);
   await expectSound(page);
 
-  await page.getByRole("button", { name: "Name" }).click();
+  await page.getByRole("button", { name: "Name", exact: true }).click();
   await expect(names.nth(1)).toHaveText("cell 2");
   await page.getByLabel("Search annotations").fill("CELL 17");
   await expect(names).toHaveText(["Cell 17"]);

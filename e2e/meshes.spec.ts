@@ -123,7 +123,10 @@ test("an ad hoc mesh is lit, follows its layer, takes clicks and is saved, until
 
   await test.step("a coarse mesh lies in the same place, and survives a lost context and a reload", async () => {
     await run(page, { type: "setLayer", name: "cells", transform: [] });
-    const saved = page.waitForResponse((response) => /"mag":\[4,4,1\]/.test(response.request().postData() ?? ""));
+    const saved = page.waitForResponse(
+      (response) =>
+        response.url().includes("views.save") && /"mag":\[4,4,1\]/.test(response.request().postData() ?? ""),
+    );
     await page.evaluate((id) => lamella.meshes.load("cells", id, { mag: "4-4-1" }), `${BLOCK}`);
     consoleWatch.allow(/Context (Lost|Restored)|CONTEXT_LOST/i);
     await loseAndRestoreContext(page);

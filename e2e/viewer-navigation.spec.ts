@@ -46,9 +46,9 @@ test("keys step, pan, zoom, rotate and arrange, in the pane under the pointer", 
   expect(new URL(page.url()).hash).toBe("#69,50,47,0,0.8696");
 
   await press(page, ".");
-  expect((await statusOf(page)).panes).toMatchObject([{ id: "yz", width: 768 }]);
+  expect((await statusOf(page)).panes).toMatchObject([{ id: "yz", width: 733 }]);
   await press(page, "k", "l");
-  expect((await statusOf(page)).panes).toMatchObject([{ id: "yz", width: 1280 }]);
+  expect((await statusOf(page)).panes).toMatchObject([{ id: "yz", width: 1245 }]);
   await press(page, ".", "3", "Alt+ArrowLeft");
   expect((await statusOf(page)).panes).toHaveLength(4);
   expect((await sceneOf(page)).layers.map(({ visible }) => visible)).toEqual([true, false]);

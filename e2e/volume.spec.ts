@@ -252,6 +252,7 @@ test("over a segmentation, large ids survive, cells are spared, and what cannot 
 
   // A pen's back end erases along every point that it reports, and the hand beside it does nothing.
   await takeTool(page, "Brush");
+  await setOption(page, "Brush size", 3);
   const places = await Promise.all(
     onSlice([12, 14], [12, 23], [23, 23], [50, 10]).map((voxel) => screenOf(page, "xy", voxel)),
   );
@@ -284,6 +285,7 @@ test("over a segmentation, large ids survive, cells are spared, and what cannot 
   await dragThrough(page, onSlice([50, 43]));
   expect(await idsAt(page, onSlice([13, 40], [50, 43]))).toEqual([`${BIG}`, "0"]);
   await expectPicture(page, onSlice([50, 43]), [BIG]);
+  await run(page, { type: "setLayer", name, transform: [] });
 
   await page.getByRole("button", { name: "Add a volume layer" }).click();
   await page.getByLabel("Type").selectOption("uint8");

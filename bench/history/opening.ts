@@ -1,5 +1,5 @@
 import { addNodeActions, makeNode } from "@lamella/annotation";
-import { duplicateStoredAnnotation, readStoredAnnotation } from "@lamella/contracts";
+import { duplicateStoredAnnotation, GRANT_HEADER, HISTORY_PATH, readStoredAnnotation } from "@lamella/contracts";
 import { median, report } from "../report";
 import { milliseconds, newId, paintedAnnotation, type Rig, saved } from "./rig";
 
@@ -51,6 +51,19 @@ export async function benchOpening(rig: Rig): Promise<void> {
     last = node.id;
     if (version % 50 === 0) await saved(client);
   }
+  const overview = (): Promise<number> =>
+    milliseconds(async () => {
+      const response = await fetch(`${rig.url}${HISTORY_PATH}/overview?input={}`, {
+        headers: { [GRANT_HEADER]: rig.grant(id) },
+      });
+      if (!response.ok) throw new Error(await response.text());
+      await response.json();
+    });
+  const [first, later]: [number, number[]] = [await overview(), []];
+  while (later.length < 21) later.push(await overview());
+  console.log(
+    `The History tab's groups at 100,000 versions: ${first.toFixed(0)} ms at first, then ${median(later).toFixed(1)} ms`,
+  );
   for (const start of STARTS) {
     const pairs: { version: number; own: number; bare: number }[] = [];
     for (let version = start + 9; version < start + 100; version += start < 10_000 ? 10 : 45) {

@@ -29,13 +29,24 @@ const link = {
   },
 };
 
+/** Browsers finish requests after their page has gone only up to 64 KiB in all. */
+const MAX_PARTING_LENGTH = 16_000;
+const parting = httpLink({
+  ...link,
+  fetch: (url, init) => link.fetch(url, { ...init, keepalive: String(init?.body).length < MAX_PARTING_LENGTH }),
+});
+
 /** For calls outside React: `api.datasets.grant.query({ id })`. */
 export const api = createTRPCClient<AppRouter>({
   links: [
     splitLink({
       condition: ({ input }) => input instanceof FormData,
       true: httpLink(link),
-      false: httpBatchLink({ ...link, maxItems: 20 }),
+      false: splitLink({
+        condition: ({ context }) => context.isParting === true,
+        true: parting,
+        false: httpBatchLink({ ...link, maxItems: 20 }),
+      }),
     }),
   ],
 });

@@ -70,14 +70,14 @@ export function keepSaved<Value>(
   lifetime: AbortSignal,
 ): void {
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const saveNow = (): Promise<unknown> => {
+  const saveNow = (isParting = false): Promise<unknown> => {
     clearTimeout(timer);
     timer = undefined;
-    return api.views.save.mutate({ key, value: select(store.get()) });
+    return api.views.save.mutate({ key, value: select(store.get()) }, { context: { isParting } });
   };
-  const save = (): void => {
+  const save = (event?: Event): void => {
     // Each save holds the whole value, so the next makes up for one that fails.
-    if (timer !== undefined) saveNow().catch(() => undefined);
+    if (timer !== undefined) saveNow(event !== undefined).catch(() => undefined);
   };
   savers.add(saveNow);
   const unsubscribe = store.subscribe(() => {
@@ -85,6 +85,7 @@ export function keepSaved<Value>(
     timer = setTimeout(save, SAVE_DELAY_MS);
   });
   document.addEventListener("visibilitychange", save, { signal: lifetime });
+  window.addEventListener("pagehide", save, { signal: lifetime });
   lifetime.addEventListener("abort", () => {
     unsubscribe();
     savers.delete(saveNow);
