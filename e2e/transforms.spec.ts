@@ -126,6 +126,7 @@ test("a blob, its node, its box and its mesh coincide under every transform, and
     await openViewer(page, datasetPath(dataset));
     await page.getByRole("tab", { name: "Transforms" }).click();
     await page.getByRole("radiogroup", { name: "Turn about x" }).getByText("180°").click();
+    expect((await sceneOf(page)).camera.position).toEqual([128.5, 127.5, 127.5]);
     await page.getByRole("button", { name: "Save for everyone" }).click();
     await expect(page.getByRole("status", { name: "Preview of transforms" })).toBeHidden();
     await page.getByRole("button", { name: "New annotation" }).click();

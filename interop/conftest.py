@@ -36,6 +36,8 @@ def server(tmp_path_factory, cells) -> Iterator[Server]:
     dataset = folder / "datasets" / "cortex"
     stack = write_tiff(folder / "em.tif", random_voxels("uint8", cells.shape))
     lamella("convert", stack, dataset, "--voxel-size", "4,4,40", "--layer", "em")
-    lamella("convert", write_tiff(folder / "cells.tif", cells), dataset, "--layer", "cells", "--category", "segmentation")
+    lamella(
+        "convert", write_tiff(folder / "cells.tif", cells), dataset, "--layer", "cells", "--category", "segmentation"
+    )
     with serve(folder) as running:
         yield running

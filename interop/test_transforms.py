@@ -44,7 +44,9 @@ def test_a_rigid_fit_is_scipys() -> None:
     target = Rotation.from_euler("xyz", [100, -40, 170], degrees=True).apply(TARGET * VOXEL_SIZE) + 500
     rotation, _ = Rotation.align_vectors(target - target.mean(0), source - source.mean(0))
     expected = rotation.apply(POINTS * VOXEL_SIZE - source.mean(0)) + target.mean(0)
-    np.testing.assert_allclose(there_and_back(target / VOXEL_SIZE, "rigid")[0] * VOXEL_SIZE, expected, atol=1e-5, rtol=0)
+    np.testing.assert_allclose(
+        there_and_back(target / VOXEL_SIZE, "rigid")[0] * VOXEL_SIZE, expected, atol=1e-5, rtol=0
+    )
 
 
 def test_an_affine_fit_is_the_least_squares_one() -> None:

@@ -19,7 +19,9 @@ LARGE_ID = 2**63 + 5
 
 def download(server, annotation_id: str, volume_format: str, folder: Path) -> wk.Annotation:
     path = folder / f"{uuid.uuid4().hex}.zip"
-    path.write_bytes(server.request(f"/api/v14/annotations/{annotation_id}/download?volumeDataZipFormat={volume_format}"))
+    path.write_bytes(
+        server.request(f"/api/v14/annotations/{annotation_id}/download?volumeDataZipFormat={volume_format}")
+    )
     return wk.Annotation.load(path)
 
 
@@ -66,7 +68,12 @@ def test_an_export_over_a_fallback_layer_holds_what_is_seen(server, cells, volum
     annotation_id = server.upload("empty.nml", b"<things><parameters/></things>")
 
     def update(version: int, *actions: tuple[str, dict]) -> None:
-        group = {"version": version, "transactionId": f"t{version}", "transactionGroupCount": 1, "transactionGroupIndex": 0}
+        group = {
+            "version": version,
+            "transactionId": f"t{version}",
+            "transactionGroupCount": 1,
+            "transactionGroupIndex": 0,
+        }
         sent = [{"name": name, "value": value} for name, value in actions]
         server.json(f"/tracings/annotation/{annotation_id}/update", [group | {"actions": sent}])
 
@@ -76,7 +83,11 @@ def test_an_export_over_a_fallback_layer_holds_what_is_seen(server, cells, volum
     bucket = {"position": [0, 0, 0], "mag": [1, 1, 1], "cubeSize": 32}
     painted = base64.b64encode(np.full(32**3, LARGE_ID, "uint64").tobytes()).decode()
     erased = cells[0, 0, 40, 0]
-    update(2, ("updateBucket", layer | bucket | {"base64Data": painted}), ("deleteSegmentData", layer | {"id": str(erased)}))
+    update(
+        2,
+        ("updateBucket", layer | bucket | {"base64Data": painted}),
+        ("deleteSegmentData", layer | {"id": str(erased)}),
+    )
 
     expected = np.where(cells == erased, 0, cells)
     expected[:, :, :32] = LARGE_ID

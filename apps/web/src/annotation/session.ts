@@ -23,6 +23,8 @@ export interface Preview {
   /** An earlier version. `annotation` then shows how the two differ, and `nodes` counts that. */
   readonly comparedWith?: number;
   readonly nodes?: ReturnType<typeof compareVersions>["nodes"];
+  /** By layer id, what the compared layers lie over. */
+  readonly fallbackLayers?: ReadonlyMap<string, string | null>;
 }
 
 const NO_OUTBOX: Outbox = { list: async () => [], add: () => undefined, remove: () => undefined };

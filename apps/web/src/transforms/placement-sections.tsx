@@ -6,7 +6,6 @@ import {
   perAxis,
   placementOf,
   type QuarterTurns,
-  sameSteps,
   stepsOfPlacement,
   stepsOfTurns,
   transformOf,
@@ -17,17 +16,15 @@ import { Group, NativeSelect, SegmentedControl, Text } from "@mantine/core";
 import { IconFlipHorizontal, IconTrash } from "@tabler/icons-react";
 import { type ReactNode, useState } from "react";
 import { IconButton, NumbersField, PanelSection, SliderRow, useStore, useWorkspace } from "../viewer";
-import type { Steps, TransformEditor } from "./transform-editor";
+import { type Steps, stepsOfAll, type TransformEditor } from "./transform-editor";
 
 const QUARTERS = [0, 90, 180, 270].map((degrees) => ({ value: `${degrees}`, label: `${degrees}°` }));
 
 export function TurnsSection({ editor }: { editor: TransformEditor }): ReactNode {
   const workspace = useWorkspace();
   const { layers, voxelSize } = editor.dataset;
-  const [first, ...rest] = useStore(editor.shown).values();
-  const isUniform =
-    rest.every((steps) => sameSteps(steps, first)) && !layers.some(({ name }) => editor.keepsFault(name));
-  const turns = isUniform ? turnsOf(first, voxelSize) : undefined;
+  const shared = stepsOfAll([...useStore(editor.shown).values()]);
+  const turns = shared && !layers.some(({ name }) => editor.keepsFault(name)) && turnsOf(shared, voxelSize);
   if (!turns) {
     return (
       <PanelSection title="Turn the dataset">

@@ -1,11 +1,15 @@
 import type { DatasetInfo } from "@lamella/contracts";
 import { sameSteps, type TransformStep, transformOf } from "@lamella/geometry";
-import { createStore, type SceneCommand } from "@lamella/scene";
+import { createStore, type SceneCommand, throughAndBack } from "@lamella/scene";
 import { api } from "../api/client";
 import type { WorkspaceHandle } from "../viewer";
 
 export type Steps = readonly TransformStep[];
 export type ByLayer = ReadonlyMap<string, Steps>;
+
+/** Undefined unless all layers have the same. */
+export const stepsOfAll = ([first, ...rest]: readonly Steps[]): Steps | undefined =>
+  rest.every((steps) => sameSteps(steps, first)) ? first : undefined;
 
 /** The transforms of a dataset's layers: those in its files, and those being tried in the view. */
 export class TransformEditor {
@@ -51,8 +55,16 @@ export class TransformEditor {
       const parts = scene.get().layers.filter((layer) => layer.name.split("/")[0] === name);
       commands.push(...parts.map((layer) => ({ type: "setLayer", name: layer.name, transform }) as const));
     }
+    // When all layers turn together, the camera goes with them.
+    const [before, after] = [this.shown.get(), new Map([...this.shown.get(), ...changes])];
+    const [from, to] = [before, after].map((byLayer) => stepsOfAll([...byLayer.values()]));
+    if (changes.size === before.size && from && to) {
+      const shownBefore = throughAndBack(from, scene.get().untransformed?.transform);
+      const position = throughAndBack(to).apply(shownBefore.invert(scene.get().camera.position));
+      commands.push({ type: "setCamera", position }, { type: "fitOverview" });
+    }
     scene.run(...commands);
-    this.shown.set(new Map([...this.shown.get(), ...changes]));
+    this.shown.set(after);
     return undefined;
   }
 

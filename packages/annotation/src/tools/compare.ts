@@ -67,12 +67,19 @@ function compareSkeletons(before: Skeleton, after: Skeleton, into: Skeleton): Re
 export function compareVersions(
   before: Annotation,
   after: Annotation,
-): { annotation: Annotation; nodes: Record<ChangeKind, number> } {
+): { annotation: Annotation; nodes: Record<ChangeKind, number>; fallbackLayers: ReadonlyMap<string, string | null> } {
+  const fallbackLayers = new Map<string, string | null>();
   const annotation = new Annotation(after.properties);
   annotation.skeletonLayer = after.skeletonLayer;
   for (const box of after.boxes.values()) annotation.boxes.set(box.id, box);
   for (const layer of [...before.volumes.list(), ...after.volumes.list()]) {
-    annotation.volumes.set({ ...headerOf(layer), fallbackLayer: null, erasedIds: [] });
+    annotation.volumes.set({
+      ...headerOf(layer),
+      name: `Changes in ${layer.name}`,
+      fallbackLayer: null,
+      erasedIds: [],
+    });
+    fallbackLayers.set(layer.id, layer.fallbackLayer);
     for (const { id, name, color } of Object.values(CHANGE_KINDS))
       annotation.volumes.setSegment(layer.id, makeSegment(BigInt(id), { name, color }));
   }
@@ -98,5 +105,5 @@ export function compareVersions(
       return keys.filter((_, index) => changes[index].values.some((id) => (segmentId ? id === segmentId : id)));
     },
   });
-  return { annotation, nodes: compareSkeletons(before.skeleton, after.skeleton, annotation.skeleton) };
+  return { annotation, fallbackLayers, nodes: compareSkeletons(before.skeleton, after.skeleton, annotation.skeleton) };
 }

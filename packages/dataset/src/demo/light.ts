@@ -8,6 +8,7 @@ import {
   chainAffines,
   divide,
   floor,
+  multiply,
   perAxis,
   product,
   rotationAbout,
@@ -22,13 +23,15 @@ import type { Dataset } from "../dataset";
 import type { MagView } from "../mag-view";
 
 const BOX: Box = { topLeft: [0, 0, 0], size: [160, 160, 48] };
+/** The share of the tissue that it spans, so that it lies within that although it is turned. */
+const COVERED: Vec3 = [0.7, 0.7, 0.9];
 /** One cell in so many glows. */
 const STAINED = 11;
 
 function stepsOnto(tissue: Box, voxelSize: Vec3): TransformStep[] {
   const matrix = [
     translation(scale(boxCenter(BOX), -1)),
-    scaling(divide(tissue.size, BOX.size)),
+    scaling(multiply(divide(tissue.size, BOX.size), COVERED)),
     rotationAbout(2, 25, voxelSize),
     translation(boxCenter(tissue)),
   ].reduce(chainAffines);

@@ -5,12 +5,15 @@ import type { WorkspaceHandle } from "../../viewer";
 import { commandsBetween, sceneNameOf, volumeIdOf, withVolumes } from "./scene-layers";
 import type { VolumeState } from "./volume-state";
 
+const COMPARISON_OPACITY = 0.75;
+
 /** Keeps the scene, the viewer and the URL in step with the volume layers on show, until `lifetime` ends. */
 export function showVolumes(state: VolumeState, workspace: WorkspaceHandle, lifetime: AbortSignal): void {
   const { session } = state;
   const { scene, viewer, activeSegment: linked, datasetLayers } = workspace;
   let shown: { readonly annotation: Annotation; stop(): void } | undefined;
   let layers: readonly VolumeLayer[] = [];
+  let isComparing = false;
   const changedKeys = new Set<string>();
   /** Of the layers that have gone, since an undo or the end of a preview brings them back. */
   const looks = new Map<string, LayerDisplay>();
@@ -33,10 +36,16 @@ export function showVolumes(state: VolumeState, workspace: WorkspaceHandle, life
 
   function placeLayers(): void {
     const before = scene.get().layers;
-    for (const layer of before) if (volumeIdOf(layer.source)) looks.set(layer.name, layerDisplaySchema.parse(layer));
+    for (const layer of isComparing ? [] : before)
+      if (volumeIdOf(layer.source)) looks.set(layer.name, layerDisplaySchema.parse(layer));
+    const compared = session.preview?.fallbackLayers;
+    isComparing = compared !== undefined;
     const settings = layers.map(({ id, name: label }): SceneCommand => {
       const name = sceneNameOf(id);
-      return { type: "setLayer", name, label, ...looks.get(name) };
+      const beneath = datasetLayers.find((layer) => layer.name === compared?.get(id));
+      // Changes lie over the fallback layer's own colours, and would be lost among them.
+      const standingOut = beneath && { opacity: COMPARISON_OPACITY, transform: beneath.transform };
+      return { type: "setLayer", name, label, ...looks.get(name), ...standingOut };
     });
     scene.run(...commandsBetween(before, withVolumes(before, layers, datasetLayers)), ...settings);
   }
