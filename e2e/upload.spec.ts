@@ -13,7 +13,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { GRANT_HEADER, UPLOADS_PATH } from "@lamella/contracts";
+import { EXPORT_FILE, GRANT_HEADER, UPLOADS_PATH } from "@lamella/contracts";
 import { Dataset } from "@lamella/dataset/node";
 import type { Vec3 } from "@lamella/geometry";
 import type { Page } from "@playwright/test";
@@ -46,9 +46,11 @@ const filesIn = (folder: string): Files =>
       .map((path) => [path, readFileSync(join(folder, path))]),
   );
 
-/** What uploads and jobs have left in the data folder. */
+/** What uploads and jobs have left in the data folder, apart from exports, which wait there to be downloaded. */
 const leftovers = ({ dataFolder }: Server): string[] => [
-  ...readdirSync(join(dataFolder, "datasets")).filter((name) => name.startsWith(".")),
+  ...readdirSync(join(dataFolder, "datasets")).filter(
+    (name) => name.startsWith(".") && !existsSync(join(dataFolder, "datasets", name, EXPORT_FILE)),
+  ),
   ...readdirSync(join(dataFolder, "uploads")),
 ];
 
